@@ -1,0 +1,70 @@
+"""calib: material constants and reports from fatigue test tables.
+
+The names in `__all__` are the public API. Everything in the submodules is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from calib.version import __version__
+
+if TYPE_CHECKING:
+    from calib.campaign.datasets import dataset_path
+    from calib.campaign.output import write_report
+    from calib.errors import CalibError, FitError, InputError
+    from calib.fitters.a_factor import fit_a_factor
+    from calib.fitters.gassner import fit_gassner
+    from calib.fitters.kosut import fit_kosut
+    from calib.fitters.sn import fit_sn
+    from calib.fitters.strain_life import fit_strain_life
+    from calib.loaders.read import read_table
+    from calib.material import Material, read_material
+    from calib.results import Parameter, Result
+    from calib.tables import Table
+
+__all__ = [
+    "CalibError",
+    "FitError",
+    "InputError",
+    "Material",
+    "Parameter",
+    "Result",
+    "Table",
+    "__version__",
+    "dataset_path",
+    "fit_a_factor",
+    "fit_gassner",
+    "fit_kosut",
+    "fit_sn",
+    "fit_strain_life",
+    "read_material",
+    "read_table",
+    "write_report",
+]
+
+_HOMES = {
+    "campaign.datasets": ("dataset_path",),
+    "campaign.output": ("write_report",),
+    "errors": ("CalibError", "FitError", "InputError"),
+    "fitters.a_factor": ("fit_a_factor",),
+    "fitters.gassner": ("fit_gassner",),
+    "fitters.kosut": ("fit_kosut",),
+    "fitters.sn": ("fit_sn",),
+    "fitters.strain_life": ("fit_strain_life",),
+    "loaders.read": ("read_table",),
+    "material": ("Material", "read_material"),
+    "results": ("Parameter", "Result"),
+    "tables": ("Table",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `import calib` and `calib --help` stay quick."""
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"calib.{module}"), name)
+    raise AttributeError(f"module 'calib' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

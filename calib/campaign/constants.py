@@ -1,0 +1,124 @@
+"""Turning results into the tables of material.toml."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from calib.material import (
+    AFactor,
+    Constants,
+    Cyclic,
+    Fit,
+    Kosut,
+    LimitingLine,
+    StrainLife,
+    StressLife,
+    Uncertainty,
+)
+from calib.results import Result, column_of
+
+# With one of these warnings a result's constants describe nothing that a design could use.
+_UNUSABLE = {"mixed-ratios", "life-rises", "slope-not-significant", "theta-out-of-range"}
+
+
+def _section(
+    kind: type[Constants],
+    result: Result,
+    names: Mapping[str, str],
+    tested: Mapping[str, str],
+    covariance: bool = False,
+    **more: Any,
+) -> Constants | None:
+    """`names` maps the file's keys to the result's parameters; None unless each has a value and a closed interval."""
+    found = {key: result.parameters.get(name) for key, name in names.items()}
+    parameters = {
+        key: p for key, p in found.items() if p and p.value is not None and (p.fixed or None not in (p.lower, p.upper))
+    }
+    if len(parameters) < len(found):
+        return None
+    rows = [row for row in result.tables.get("specimens") or result.tables["tests"] if row["status"] == "failure"]
+    ranges = {key: column_of(rows, column) for key, column in tested.items()}
+    matrix = np.array(result.statistics.get("covariance") if covariance else None, dtype=float)
+    scatter = result.parameters["scatter"].value if "scatter" in result.parameters else result.statistics.get("scatter")
+    fit = Fit(
+        origin="; ".join(filter(None, [str(result.inputs[0]), result.conventions.get("selection")])),
+        sha256=result.inputs[0].sha256,
+        method=result.method,
+        distribution=result.conventions.get("distribution") if kind not in (Cyclic, LimitingLine) else None,
+        specimens=result.counts["used"] - (result.counts["below_plastic_floor"] if kind is Cyclic else 0),
+        runouts=result.counts["runouts"],
+        confidence=result.conventions["confidence"],
+        scatter=None if kind is Cyclic else scatter,
+        degrees_of_freedom=result.statistics.get("degrees_of_freedom") if covariance else None,
+        covariance=matrix.tolist() if np.isfinite(matrix).all() else None,
+        tested={
+            key: (float(np.nanmin(values)), float(np.nanmax(values)))
+            for key, values in ranges.items()
+            if np.isfinite(values).any()
+        },
+        uncertainty={
+            key: Uncertainty(stderr=p.stderr, lower=p.lower, upper=p.upper)
+            for key, p in parameters.items()
+            if not p.fixed
+        },
+        warnings=tuple(notice.message for notice in result.warnings),
+    )
+    return kind(fit=fit, **{key: p.value for key, p in parameters.items()}, **more)
+
+
+def _from_sn(result: Result) -> dict[str, Constants | None]:
+    level = result.conventions["level"]
+    if "stress" not in level:
+        return {}
+    names, tested = {"sigma_f_MPa": "coefficient", "b": "b"}, {"level": "level", "cycles": "cycles"}
+    more = {"level": level, "tested_at": result.conventions.get("tested_at")}
+    return {"stress_life": _section(StressLife, result, names, tested, covariance=True, **more)}
+
+
+def _from_strain_life(result: Result) -> dict[str, Constants | None]:
+    names = {"sigma_f_MPa": "sigma_f", "b": "b", "epsilon_f": "epsilon_f", "c": "c"}
+    tested, tested_at = {"level": "strain_amplitude", "cycles": "cycles"}, result.conventions.get("tested_at")
+    return {
+        "strain_life": _section(StrainLife, result, names, tested, covariance=True, tested_at=tested_at),
+        "cyclic_curve": _section(Cyclic, result, {"K_MPa": "K", "n": "n"}, {"level": "stress_amplitude"}),
+    }
+
+
+def _from_kosut(result: Result) -> dict[str, Constants | None]:
+    if (result.parameters["theta"].value or 0) < 0:
+        return {}
+    return {"kosut": _section(Kosut, result, {"theta": "theta"}, {"log10_phi": "log_phi", "ratio_1": "ratio_1"})}
+
+
+def _from_a_factor(result: Result) -> dict[str, Constants | None]:
+    conventions, tested = result.conventions, {"level": "max_amplitude", "zeta": "zeta"}
+    path = conventions["path"]
+    design = {
+        "design": result.statistics.get("design_a"),
+        "reliability": conventions["reliability"],
+        "design_confidence": conventions["design_confidence"],
+        "threshold_MPa": result.statistics["threshold"] if path == "hybrid" else None,
+    }
+    line = {"A_MPa": "envelope_A", "d": "envelope_d", "a0": "envelope_a0"}
+    return {
+        "a_factor": _section(AFactor, result, {"mean": "a_mean", "std": "a_std"}, tested, path=path, **design),
+        "limiting_line": _section(LimitingLine, result, line, tested, path=path),
+    }
+
+
+_CONVERTERS: dict[str, Callable[[Result], dict[str, Constants | None]]] = {
+    "sn": _from_sn,
+    "strain-life": _from_strain_life,
+    "kosut": _from_kosut,
+    "a-factor": _from_a_factor,
+}
+
+
+def sections_from(result: Result) -> dict[str, Constants | None]:
+    """The material's tables that this kind of result can give; None for one that this result does not support."""
+    if result.analysis not in _CONVERTERS or result.groups:
+        return {}
+    if any(notice.code in _UNUSABLE for notice in result.warnings):
+        return {}
+    return _CONVERTERS[result.analysis](result)

@@ -1,0 +1,133 @@
+"""From the paths that a user names to a campaign's settings, given constants and tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from calib.atomic import sha256
+from calib.campaign.settings import CAMPAIGN_FILE, Campaign, Exclusion, TableEntry, read_campaign
+from calib.errors import InputError, listing
+from calib.fitters.common import MaterialSource, as_material
+from calib.loaders import selection
+from calib.loaders.files import TABLE_SUFFIXES
+from calib.loaders.options import ReadOptions
+from calib.loaders.read import read_tables
+from calib.material import Material
+from calib.results import Source
+from calib.tables import Table
+
+MATERIAL_FILE = "material.toml"
+
+
+@dataclass(frozen=True)
+class Entry:
+    title: str
+    table: Table
+    by: str | None
+
+
+@dataclass(frozen=True)
+class Gathered:
+    name: str
+    campaign: Campaign
+    given: Material
+    entries: tuple[Entry, ...]
+    unread: tuple[tuple[str, str], ...]  # what, and why
+    inputs: tuple[Source, ...]
+
+
+def _table_files(folder: Path) -> list[Path]:
+    """Hidden files and the lock files that Excel leaves beside an open workbook are no tables."""
+    files = (path for path in sorted(folder.iterdir()) if path.is_file() and path.suffix.lower() in TABLE_SUFFIXES)
+    return [path for path in files if not path.name.startswith((".", "~$"))]
+
+
+def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, reading: ReadOptions) -> Gathered:
+    if not paths:
+        raise InputError("Name a table, a workbook, a folder or a campaign.toml.")
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"Cannot find {path}. Check the name and the folder.")
+    named = [path / CAMPAIGN_FILE if path.is_dir() else path for path in paths]
+    settings = [path for path in named if path.suffix.lower() == ".toml" and path.is_file()]
+    if len(settings) > 1:
+        raise InputError(f"One report covers one campaign, not {listing(settings)}. A material goes with --material.")
+    campaign, material_file = read_campaign(settings[0]) if settings else (Campaign(), None)
+    if material is None and campaign.material is None:
+        material = next((p / MATERIAL_FILE for p in paths if (p / MATERIAL_FILE).is_file()), None)
+    if material is not None:
+        material_file = None if isinstance(material, Material) else Path(material)
+    given = as_material(material or campaign.material)
+
+    # A file that the user named must be read. One that was merely found in a folder may be something else.
+    files = [(settings[0].parent / entry.file, entry, True) for entry in campaign.tables]
+    folders = [path for path in paths if path.is_dir() and not (campaign.tables and path / CAMPAIGN_FILE in settings)]
+    files += [(path, TableEntry(file=path.name), True) for path in paths if not path.is_dir() and path not in settings]
+    if settings and not files and not folders:
+        folders = [settings[0].parent]
+    files += [(path, TableEntry(file=path.name), False) for folder in folders for path in _table_files(folder)]
+    entries, unread = _read(files, campaign, by, reading)
+    if not entries:
+        raise InputError(unread[0][1] if unread else f"There is no test table in {listing(paths)}.")
+    others = [Source(path.name, sha256(path.read_bytes())) for path in (*settings, material_file) if path]
+    inputs = dict.fromkeys([*(replace(entry.table.source, sheet=None) for entry in entries), *others])
+    name = (
+        campaign.name
+        or given.name
+        or (paths[0].resolve().parent.name if paths[0] in settings else paths[0].resolve().stem)
+    )
+    return Gathered(name, campaign, given, tuple(entries), tuple(unread), tuple(inputs))
+
+
+def _read(
+    files: list[tuple[Path, TableEntry, bool]], campaign: Campaign, by: str | None, reading: ReadOptions
+) -> tuple[list[Entry], list[tuple[str, str]]]:
+    asked = reading.get("exclude") or ()
+    reasons = (
+        asked
+        if isinstance(asked, Mapping)
+        else dict.fromkeys([asked] if isinstance(asked, str) else asked, selection.ON_REQUEST)
+    )
+    exclusions = [
+        *campaign.exclude,
+        *(Exclusion(specimen=str(name), reason=why) for name, why in reasons.items()),
+    ]
+    entries, unread, matched = [], [], dict.fromkeys(exclusions, "")
+    for path, entry, is_named in files:
+        own = [exclusion for exclusion in exclusions if exclusion.file in (None, entry.file)]
+        options = ReadOptions(
+            column={**entry.column, **(reading.get("column") or {})},
+            unit={**entry.unit, **(reading.get("unit") or {})},
+            where={**entry.where, **(reading.get("where") or {})},
+            sheet=reading.get("sheet") or entry.sheet,
+            runout_at=reading.get("runout_at") or entry.runout_at,
+        )
+        try:
+            found = read_tables(path, options, {exclusion.specimen: exclusion.reason for exclusion in own})
+        except InputError as error:
+            found = [error]
+        errors = [item for item in found if isinstance(item, InputError)]
+        if is_named and len(errors) == len(found):
+            raise errors[0]
+        unread += [(f"Reading {path.name}", str(error)) for error in errors]
+        for table in (item for item in found if isinstance(item, Table)):
+            for exclusion in own:
+                if selection.rows_named(table, exclusion.specimen).any():
+                    _match_once(exclusion, matched, str(table.source))
+            table = replace(table, source=replace(table.source, simulated=campaign.simulated or table.source.simulated))
+            title = entry.title or (table.source.sheet if len(found) > 1 else None) or path.stem
+            entries.append(Entry(title, table, by or entry.by))
+    if entries and (lost := [exclusion.specimen for exclusion, place in matched.items() if not place]):
+        raise InputError(
+            f"No table has the specimen to exclude: {listing(lost)}. Check the name, and the file if one is given."
+        )
+    return entries, unread
+
+
+def _match_once(exclusion: Exclusion, matched: dict[Exclusion, str], place: str) -> None:
+    if matched[exclusion] not in ("", place):
+        raise InputError(
+            f'"{exclusion.specimen}" is in both {matched[exclusion]} and {place}. Say which to exclude with '
+            "`file` under [[exclude]] in campaign.toml, or give the specimens distinct names."
+        )
+    matched[exclusion] = place

@@ -1,0 +1,108 @@
+"""campaign.toml: which files make a campaign, and how to treat them."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from calib.material import Material, read_material
+from calib.toml_files import Section, parse_toml, validated
+
+CAMPAIGN_FORMAT = 1
+CAMPAIGN_FILE = "campaign.toml"
+
+
+class Exclusion(Section):
+    specimen: str
+    reason: str = Field(min_length=1)
+    file: str | None = None
+
+
+class TableEntry(Section):
+    file: str
+    title: str | None = None
+    sheet: str | None = None
+    column: dict[str, str] = Field(default_factory=dict)
+    unit: dict[str, str] = Field(default_factory=dict)
+    where: dict[str, str] = Field(default_factory=dict)
+    runout_at: float | Literal["none"] | None = None
+    by: str | None = None
+
+
+class Lab(Section):
+    name: str | None = None
+    address: str | None = None
+    report_number: str | None = None
+    prepared_by: str | None = None
+    approved_by: str | None = None
+
+
+class SnOptions(Section):
+    model: str | None = None
+    method: str | None = None
+    distribution: str | None = None
+    regress: str | None = None
+    level: str | None = None
+    intervals: str | None = None
+    fix: dict[str, float] | None = None
+    at: list[float | str] | None = None
+    life: list[float] | None = None
+
+
+class StrainLifeOptions(Section):
+    regress: str | None = None
+    plastic: str | None = None
+    plastic_floor: float | None = None
+
+
+class KosutOptions(Section):
+    method: str | None = None
+
+
+class AFactorOptions(Section):
+    path: str | None = None
+    threshold: float | str | None = None
+    distribution: str | None = None
+    a0: float | None = None
+    quantile: float | None = None
+    fix: dict[str, float] | None = None
+
+
+class GassnerOptions(Section):
+    regress: str | None = None
+
+
+class Options(Section):
+    confidence: float | None = None
+    reliability: float | None = None
+    seed: int | None = Field(default=None, ge=0)
+    units: Literal["si", "us"] = "si"
+    sn: SnOptions = SnOptions()
+    strain_life: StrainLifeOptions = StrainLifeOptions()
+    kosut: KosutOptions = KosutOptions()
+    a_factor: AFactorOptions = AFactorOptions()
+    gassner: GassnerOptions = GassnerOptions()
+
+
+class Campaign(Section):
+    format: Literal[1] = 1
+    name: str | None = None
+    description: str | None = None
+    citation: str | None = None
+    simulated: bool = False
+    limits: tuple[str, ...] = ()
+    lab: Lab = Lab()
+    conditions: dict[str, str] = Field(default_factory=dict)
+    material: Material | None = None
+    tables: tuple[TableEntry, ...] = ()
+    exclude: tuple[Exclusion, ...] = ()
+    options: Options = Options()
+
+
+def read_campaign(path: Path) -> tuple[Campaign, Path | None]:
+    """The campaign, and the material's file if `material` names one instead of holding the constants."""
+    document, file = parse_toml(path, CAMPAIGN_FORMAT), None
+    if isinstance(document.get("material"), str):
+        file = path.parent / document["material"]
+        document["material"] = read_material(file)
+    return validated(Campaign, document, path.name), file

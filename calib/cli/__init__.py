@@ -1,0 +1,48 @@
+"""The command line: argument parsing and nothing else. Each command imports what it needs when it runs."""
+
+import io
+import sys
+
+import typer
+
+from calib.cli import fit, reports
+from calib.errors import CalibError
+from calib.version import __version__
+
+app = typer.Typer(
+    help="Material constants and reports from fatigue test tables. Try `calib demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.add_typer(reports.app)
+app.add_typer(fit.app, name="fit")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"calib {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Output redirected on Windows has a legacy code page, which cannot hold θ or σ.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(arguments, prog_name="calib")
+    except CalibError as error:
+        from calib.report.terminal import printable
+
+        print(f"calib: {printable(str(error))}", file=sys.stderr)
+        sys.exit(error.exit_status)

@@ -1,0 +1,81 @@
+"""The options that several commands share, and the decorator that adds them."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from calib.errors import InputError
+
+File = Annotated[str, Argument(metavar="FILE", help="The test table.", show_default=False)]
+Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def _many(metavar: str, description: str) -> Any:
+    return Annotated[list[str] | None, Option(metavar=metavar, help=description)]
+
+
+def _one(kind: type, metavar: str, description: str, **more: Any) -> Any:
+    return Annotated[kind | None, Option(metavar=metavar, help=description, **more)]
+
+
+SHARED = {
+    "material": _one(Path, "FILE", "A material.toml with given constants."),
+    "column": _many("MEANING=HEADER", "Say which column has a meaning, such as cycles=Nf."),
+    "unit": _many("MEANING=UNIT", "Say a column's unit, such as strain_amplitude=%."),
+    "sheet": _one(str, "NAME", "The workbook's sheet."),
+    "where": _many("COLUMN=VALUE", "Use only these rows."),
+    "exclude": _many("SPECIMEN", 'Leave out a specimen, or "row 7". It is still listed.'),
+    "runout_at": _one(str, "CYCLES|none", "Tests that reached this life are runouts."),
+    "by": _one(str, "COLUMN", "Analyse each value of this column apart."),
+    "confidence": _one(float, "FRACTION", "Of intervals (default 0.95) and design values (default 0.9)."),
+    "reliability": _one(float, "FRACTION", "The share of specimens that outlast a design value (default 0.9)."),
+    "fix": _many("NAME=VALUE", "Hold a constant, such as k=5."),
+    "seed": _one(int, "INTEGER", "Of random draws (default 0).", min=0),
+    "units": _one(str, "si|us", "Stresses in MPa (default) or ksi."),
+    "plot": _one(Path, "FILE", "Save the main figure as .svg, .png or .pdf."),
+    "figure": _one(str, "NAME", "The figure for --plot, if not the main one."),
+}
+READING = ("column", "unit", "sheet", "where", "exclude", "runout_at")
+_PAIRS = ("column", "unit", "where", "fix")
+
+
+def pairs(option: str, items: list[str]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for item in items:
+        name, equals, value = (part.strip() for part in item.partition("="))
+        if not (equals and name):
+            raise InputError(f'--{option} takes NAME=VALUE, not "{item}".')
+        if name in found:
+            raise InputError(f"--{option} {name} is given twice. Give it once.")
+        try:
+            found[name] = float(value) if option == "fix" else value
+        except ValueError:
+            raise InputError(f'--{option} {name} needs a number, not "{value}".') from None
+    return found
+
+
+def shared(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Add the named options to a command. Those that the user gives arrive in its `**options`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def run(**values: Any) -> None:
+            given = {name: value for name in names if (value := values.pop(name)) is not None and value != []}
+            command(
+                **values,
+                **{name: pairs(name, value) if name in _PAIRS else value for name, value in given.items()},
+            )
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.kind is not p.VAR_KEYWORD]
+        added = [
+            inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=SHARED[n]) for n in names
+        ]
+        run.__dict__["__signature__"] = inspect.Signature([*own, *added])
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
+        return run
+
+    return decorate

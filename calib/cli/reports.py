@@ -1,0 +1,72 @@
+"""calib report, calib demo and calib datasets"""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option, Typer
+
+import calib
+from calib.cli.options import READING, Json, shared
+from calib.cli.show import print_json
+
+app = Typer()
+Output = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write.")]
+
+
+@app.command()
+@shared("material", *READING, "by", "confidence", "reliability", "seed", "units")
+def report(
+    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Tables, workbooks, folders or a campaign.toml.")],
+    output: Output = Path("calib-report"),
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Analyse a campaign and write its report."""
+    from calib.report.terminal import printable
+
+    document = calib.write_report(paths, output, **options)
+    if as_json:
+        print_json(document)
+        return
+    for result in document["results"]:
+        subject = f" ({result['subject']})" if result["subject"] else ""
+        print(printable(f"Fitted {result['analysis']}{subject}; warnings: {len(result.get('warnings', ()))}"))
+    for skipped in document["not_run"]:
+        print(printable(f"Not run: {skipped['analysis']}. {skipped['reason']}"), file=sys.stderr)
+    print(f"Open {output / 'index.html'}")
+
+
+@app.command()
+def demo(output: Output = Path("calib-demo"), as_json: Json = False) -> None:
+    """Write a report on each bundled campaign."""
+    from calib.campaign.demo import write_demo
+
+    reports = write_demo(output, lambda name: None if as_json else print(f"Reporting on {name}", flush=True))
+    if as_json:
+        print_json({"format": 1, "reports": reports})
+    else:
+        print(f"Open {output / 'index.html'}")
+
+
+@app.command()
+def datasets(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="Print only this campaign's folder.")] = None,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Copy its files here.")] = None,
+    as_json: Json = False,
+) -> None:
+    """List the bundled campaigns, or copy one."""
+    from calib.campaign.datasets import copy_dataset, dataset_listing
+
+    if output is not None:
+        copy_dataset(name, output)
+    listed = dataset_listing(name)
+    if as_json:
+        print_json({"format": 1, "datasets": listed})
+    elif name is not None:
+        print(output or listed[0]["path"])
+    else:
+        for entry in listed:
+            print(
+                f"{entry['name']}: {entry['description']}\n  Source: {entry['citation']}\n  Folder: {entry['path']}\n"
+            )

@@ -1,0 +1,32 @@
+"""Printing a result."""
+
+import shutil
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from calib.results import Result
+
+
+def width() -> int:
+    return max(60, min(shutil.get_terminal_size((110, 24)).columns, 140))
+
+
+def print_json(document: Any) -> None:
+    from calib.report.present import json_text
+
+    print(json_text(document))
+
+
+def show(analysis: Callable[..., "Result"], *inputs: Any, as_json: bool, **options: Any) -> None:
+    """Run an analysis with the options that were given, save its figure if asked to, and print it."""
+    from calib.report.present import summary_text
+
+    plot, figure = options.pop("plot", None), options.pop("figure", None)
+    result = analysis(*inputs, **{name: value for name, value in options.items() if value is not None})
+    if plot is not None:
+        result.plot(plot, figure=figure)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print(summary_text(result, width()))

@@ -1,0 +1,55 @@
+"""The errors that calib raises on purpose, and the checks on options that every layer needs."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class CalibError(Exception):
+    """Base of every error whose message is written for the user."""
+
+    exit_status = 1
+
+
+class InputError(CalibError, ValueError):
+    """A file, a table or an option cannot be used. The message names the cause and the remedy."""
+
+    exit_status = 2
+
+
+class FitError(CalibError):
+    """The input is sound, but no fit was found."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else all of them."""
+    by_folded = {name.casefold(): name for name in known}
+    near = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7)
+    if near:
+        return f'Did you mean "{by_folded[near[0]]}"?'
+    return f"Choose from: {listing(by_folded.values(), most=24)}." if by_folded else "There is none to choose."
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def require_choice(option: str, value: str, known: Iterable[str]) -> None:
+    choices = list(known)
+    if value not in choices:
+        raise InputError(f'"{value}" is not a known {option}. {suggestion(str(value), choices)}')
+
+
+def require_probability(option: str, value: float, lowest: float = 0.5) -> None:
+    if not lowest <= value < 1 or value <= 0:
+        raise InputError(f"{option} must be a fraction from {lowest:g} to below 1, such as 0.9, not {value:g}.")
+
+
+def require_positive(option: str, value: float) -> None:
+    if not 0 < value < float("inf"):
+        raise InputError(f"{option} must be a positive number, not {value:g}.")

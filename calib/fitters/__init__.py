@@ -1,0 +1,1 @@
+"""Tables to results; one module for each analysis, on one likelihood engine."""

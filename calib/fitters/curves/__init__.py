@@ -1,0 +1,18 @@
+"""Forms of the S-N curve. A form is one module here and one row of FORMS."""
+
+from importlib import import_module
+
+from calib.errors import require_choice
+from calib.fitters.curves.base import Curve
+
+# Named rather than imported, so that a fit loads only the libraries that its own form needs.
+FORMS = {
+    "basquin": "basquin.Basquin",
+}
+
+
+def curve_form(name: str) -> type[Curve]:
+    require_choice("model", name, FORMS)
+    module, form = FORMS[name].split(".")
+    found: type[Curve] = getattr(import_module(f"{__name__}.{module}"), form)
+    return found

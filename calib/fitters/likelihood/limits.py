@@ -1,0 +1,136 @@
+"""Confidence limits for the quantities of a linear fit.
+
+Each method only says how far a value lies beyond a limit. Intervals for coefficients, quantiles,
+probabilities and crossing points are all roots of that one function.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from calib.arrays import FloatArray, floats
+from calib.fitters.likelihood.linear import LinearFit
+from calib.fitters.likelihood.roots import rising_roots
+from calib.fitters.likelihood.small_samples import tails
+from calib.results import Parameter
+
+
+class Limits:
+    """`tail` is the probability that the true value lies below the limit."""
+
+    name = ""
+
+    def __init__(self, fit: LinearFit) -> None:
+        self.fit = fit
+
+    def limit(self, rows: ArrayLike, tail: ArrayLike) -> FloatArray:
+        rows, fit = np.atleast_2d(floats(rows)), self.fit
+        rows, tail = np.broadcast_arrays(rows, floats(tail)[..., None])
+        if not fit.has_limits:
+            return np.full(len(rows), np.nan)
+        limits = fit.estimate(rows)
+        if fit.has_scatter and (varies := fit.stderr(rows) > 1e-7 * fit.scale).any():
+            limits[varies] = self._limit(rows[varies], tail[varies, 0])
+        return limits
+
+    def _limit(self, rows: FloatArray, tail: FloatArray) -> FloatArray:
+        raise NotImplementedError
+
+    def excess(self, rows: FloatArray, values: FloatArray, tail: FloatArray) -> FloatArray:
+        """Positive where a value lies above its limit."""
+        return values - self.limit(rows, tail)
+
+    def parameter(self, row: ArrayLike, confidence: float, unit: str = "", factor: float = 1.0) -> Parameter:
+        row = floats(row)
+        lower, upper = np.sort(factor * self.limit(row, tails(confidence)))
+        return Parameter(
+            factor * float(self.fit.estimate(row)),
+            abs(factor) * float(self.fit.stderr(row)),
+            lower,
+            upper,
+            unit,
+        )
+
+    def crossing(
+        self,
+        row_at: Callable[[FloatArray], FloatArray],
+        values: FloatArray,
+        tail: FloatArray,
+        start: FloatArray,
+        step: FloatArray,
+    ) -> FloatArray:
+        """The v at which the limit of `row_at(v)`, which must fall as v rises, equals `values`."""
+        if not (self.fit.has_limits and self.fit.has_scatter) or not step.all():
+            return start if self.fit.has_limits else np.full_like(start, np.nan)
+        return rising_roots(lambda v: self.excess(row_at(v), values, tail), start, step, doublings=9)
+
+
+class ExactLimits(Limits):
+    """Student's t, chi-square and the noncentral t: exact for a complete normal sample."""
+
+    name = "exact"
+
+    def _limit(self, rows: FloatArray, tail: FloatArray) -> FloatArray:
+        fit, z = self.fit, rows[:, -1]
+        leverage, centre = fit.leverage(rows), rows[:, :-1] @ fit.theta[:-1]
+        if fit.scale_is_fixed:
+            return floats(centre + fit.scale * (z + special.ndtri(tail) * np.sqrt(leverage)))
+        s = fit.scale * (1 if fit.least_squares else np.sqrt(fit.sample.size / fit.sample.dof))
+        of_scale = z * fit.sample.scale_factor(np.where(z > 0, tail, 1 - tail))
+        of_quantile = fit.sample.quantile_offset(z, np.where(leverage < 1e-14, 1, leverage), tail)
+        return floats(centre + s * np.where(leverage < 1e-14, of_scale, of_quantile))
+
+
+class WaldLimits(Limits):
+    """Estimate ± z standard errors, on the logarithm for σ. Too short for small samples."""
+
+    name = "wald"
+
+    def _limit(self, rows: FloatArray, tail: FloatArray) -> FloatArray:
+        estimate, shift = self.fit.estimate(rows), special.ndtri(tail) * self.fit.stderr(rows)
+        of_scale = ~rows[:, :-1].any(axis=1)
+        relative = np.where(of_scale, shift, 0) / np.where(of_scale, estimate, 1)
+        return np.where(of_scale, estimate * np.exp(relative), estimate + shift)
+
+
+class ProfileLimits(Limits):
+    """Profile likelihood, with the small-sample thresholds of `small_samples`."""
+
+    name = "profile"
+
+    def _target(self, rows: FloatArray, tail: FloatArray) -> FloatArray:
+        fit = self.fit
+        if fit.scale_is_fixed:
+            return floats(special.ndtri(tail))
+        leverage, sign = fit.leverage(rows), np.where(rows[:, -1] < 0, -1, 1)
+        of_scale = sign * fit.sample.scale_root(np.where(sign > 0, tail, 1 - tail))
+        of_quantile = fit.sample.quantile_root(fit.normal_score(rows), np.where(leverage < 1e-14, 1, leverage), tail)
+        return np.where(leverage < 1e-14, of_scale, of_quantile)
+
+    def _limit(self, rows: FloatArray, tail: FloatArray) -> FloatArray:
+        fit, target = self.fit, self._target(rows, tail)
+        estimate, stderr = fit.estimate(rows), fit.stderr(rows)
+        of_scale = fit.leverage(rows) < 1e-14
+        scale_part = np.where(of_scale, rows[:, -1] * fit.scale, 1)
+
+        def values(u: FloatArray) -> FloatArray:
+            """u standard errors from the estimate; on the logarithm where only σ moves, which stays positive."""
+            stretched = scale_part * np.expm1(np.where(of_scale, u * stderr / scale_part, 0))
+            return floats(estimate + np.where(of_scale, stretched, u * stderr))
+
+        steps = np.full(len(rows), 0.3)
+        return values(rising_roots(lambda u: fit.signed_root(rows, values(u)) - target, target, steps, doublings=16))
+
+    def excess(self, rows: FloatArray, values: FloatArray, tail: FloatArray) -> FloatArray:
+        if np.any(self.fit.leverage(rows) < 1e-14):
+            return super().excess(rows, values, tail)
+        return self.fit.signed_root(rows, values) - self._target(rows, tail)
+
+
+def limits_for(fit: LinearFit, intervals: str = "auto") -> Limits:
+    """Exact limits where theory gives them, and the profile likelihood elsewhere, unless told otherwise."""
+    if intervals == "wald" and not fit.least_squares:
+        return WaldLimits(fit)
+    return ExactLimits(fit) if fit.is_complete_normal else ProfileLimits(fit)

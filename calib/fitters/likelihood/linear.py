@@ -1,0 +1,184 @@
+"""Censored linear regression, y = Xβ + σ·error, with limits for any quantity c·β + zσ.
+
+Such a quantity is written as a row (c, z) over θ = (β, σ): a coefficient, a quantile of y, or σ itself.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from calib.arrays import BoolArray, FloatArray, floats
+from calib.errors import FitError
+from calib.fitters.likelihood.newton import maximise_concave
+from calib.fitters.likelihood.small_samples import Sample
+from calib.models.distributions import NORMAL, Distribution
+
+# Residuals below this are rounding: y is a logarithm, so it is a relative error of life.
+NO_SCATTER = 1e-10
+
+
+class LinearFit:
+    """The fit itself. `least_squares` reports σ on n - p degrees of freedom, and needs a complete sample.
+
+    `fixed` holds pairs of a row and the value that it must take. `theta` and `covariance` are NaN where
+    the data do not determine them.
+    """
+
+    def __init__(
+        self,
+        x: FloatArray,
+        y: FloatArray,
+        failed: BoolArray,
+        distribution: Distribution = NORMAL,
+        *,
+        least_squares: bool = False,
+        fixed: Sequence[tuple[Sequence[float], float]] = (),
+    ) -> None:
+        self.x, self.y, self.failed, self.distribution = x, y, failed, distribution
+        self.least_squares = least_squares
+        self.size = x.shape[1]
+        self.fixed_rows = floats([row for row, _ in fixed]).reshape(-1, self.size + 1)
+        self.fixed_values = floats([value for _, value in fixed])
+        self._on_location = self.fixed_rows[:, :-1].any(axis=1)
+        self.scale_is_fixed = not self._on_location.all()
+        failures = int(failed.sum())
+        self.sample = Sample(failures, failures - self.size + int(self._on_location.sum()))
+        self.free_constants = self.size + 1 - len(fixed)
+        self.log_likelihood = np.nan
+        self.covariance = np.full((self.size + 1, self.size + 1), np.nan)
+        beta = self._least_squares(failed)
+        residuals = np.where(failed, np.abs(y - x @ beta), y - x @ beta)
+        self.has_scatter = self.scale_is_fixed or residuals.max() > NO_SCATTER
+        if self.has_scatter:
+            self._maximise(beta if failed.all() else self._least_squares(np.ones_like(failed)))
+        else:
+            self.theta = np.append(beta, 0.0 if self.sample.dof > 0 else np.nan)
+            self.covariance[:] = self.theta[-1]
+
+    @property
+    def scale(self) -> float:
+        return float(self.theta[-1])
+
+    @property
+    def has_limits(self) -> bool:
+        return self.sample.dof > 0 or self.scale_is_fixed
+
+    @property
+    def is_complete_normal(self) -> bool:
+        return self.distribution is NORMAL and bool(self.failed.all())
+
+    def estimate(self, rows: FloatArray) -> FloatArray:
+        return floats(rows[..., :-1] @ self.theta[:-1] + np.where(rows[..., -1] == 0, 0, rows[..., -1] * self.scale))
+
+    def stderr(self, rows: FloatArray) -> FloatArray:
+        return floats(np.sqrt(np.maximum(((rows @ self.covariance) * rows).sum(axis=-1), 0)))
+
+    def leverage(self, rows: FloatArray) -> FloatArray:
+        """var(c·β) / σ² if σ were known: c'(X'X)⁻¹c for a complete normal sample."""
+        return floats(np.maximum(((rows[..., :-1] @ self._leverage) * rows[..., :-1]).sum(axis=-1), 0))
+
+    def signed_root(self, rows: FloatArray, values: FloatArray) -> FloatArray:
+        """The signed root of the deviance when each row is held at its value."""
+        distance = values - rows @ self._best
+        spread = np.sqrt(self.leverage(rows))
+        of_scale = spread < 1e-7
+        with np.errstate(divide="ignore", invalid="ignore"):
+            # A wide σ keeps the start's residuals moderate however far the value lies.
+            widened = np.sqrt(self._best[-1] ** 2 + (distance / spread) ** 2 / self.sample.size)
+            scale = np.where(of_scale, self._best[-1] + distance / rows[:, -1], widened)
+        if self.scale_is_fixed:
+            scale = np.full(len(rows), self._best[-1])
+        needed = (
+            distance - rows[:, -1] * (scale - self._best[-1]) - (scale - self._best[-1]) * (rows[:, :-1] @ self._drift)
+        )
+        shift = (rows[:, :-1] @ self._leverage) * (needed / np.where(of_scale, np.inf, spread**2))[:, None]
+        beta = self._best[:-1] + shift + (scale - self._best[-1])[:, None] * self._drift
+        fixed = np.broadcast_to(self._fixed_constraints, (len(rows), *self._fixed_constraints.shape))
+        held = np.concatenate([fixed, self._constraints(rows, values)[:, None]], axis=1)
+        value = maximise_concave(self._design, self.failed, self.distribution, self._concave(beta, scale), held)[1]
+        return floats(np.sign(distance) * np.sqrt(np.maximum(2 * (self._peak - value), 0)))
+
+    def normal_score(self, rows: FloatArray) -> FloatArray:
+        """The z that gives the same probability in a normal sample as each row's z gives here."""
+        z = rows[..., -1]
+        if self.distribution is NORMAL:
+            return z
+        return np.where(z == 0, 0, special.ndtri(np.clip(self.distribution.cdf(z), 1e-300, 1 - 1e-16)))
+
+    def _least_squares(self, used: BoolArray) -> FloatArray:
+        rows, values = self.fixed_rows[self._on_location, :-1], self.fixed_values[self._on_location]
+        anchor = np.linalg.lstsq(rows, values)[0] if len(rows) else np.zeros(self.size)
+        x = self.x[used]
+        if not self._free_directions.shape[1]:
+            return floats(anchor)
+        step, _, rank, _ = np.linalg.lstsq(x @ self._free_directions, self.y[used] - x @ anchor, rcond=1e-11)
+        if rank < len(step):
+            raise FitError("The failures do not determine every constant. Test at more levels, or fix a constant.")
+        return floats(anchor + self._free_directions @ step)
+
+    @cached_property
+    def _free_directions(self) -> FloatArray:
+        return _null_space(self.fixed_rows[self._on_location, :-1])
+
+    @cached_property
+    def _drift(self) -> FloatArray:
+        """How β must move with σ to keep a fixed quantile where it is."""
+        rows = self.fixed_rows[self._on_location]
+        return floats(np.linalg.lstsq(rows[:, :-1], -rows[:, -1])[0]) if len(rows) else np.zeros(self.size)
+
+    def _maximise(self, origin: FloatArray) -> None:
+        # Newton works on residuals of unit size and orthonormal columns, whatever the units of x and y.
+        residuals = self.y - self.x @ origin
+        unit = float(np.sqrt(np.mean(residuals**2)))
+        if self.scale_is_fixed:
+            unit = float((self.fixed_values / np.where(self._on_location, np.inf, self.fixed_rows[:, -1])).sum())
+        self._origin, self._unit = origin, unit
+        self._triangle = np.linalg.qr(np.vstack([self.x, self.fixed_rows[:, :-1]])).R
+        self._back = np.linalg.inv(self._triangle)
+        self._design = np.column_stack([-self.x @ self._back, residuals / unit])
+        self._fixed_constraints = self._constraints(self.fixed_rows, self.fixed_values)
+        start = self._concave((origin + unit * self._drift)[None], np.array([unit]))
+        held = self._fixed_constraints[None] if len(self.fixed_rows) else None
+        w, peak, information = (
+            part[0] for part in maximise_concave(self._design, self.failed, self.distribution, start, held)
+        )
+        scale = unit / w[-1]
+        self._best = np.append(origin + scale * self._back @ w[:-1], scale)
+        self._peak = float(peak)
+        self.log_likelihood = self._peak - self.sample.size * np.log(unit)
+
+        jacobian = np.zeros_like(self.covariance)
+        jacobian[:-1, :-1] = scale * self._back
+        jacobian[:, -1] = -np.append(self._best[:-1] - origin, scale) / w[-1]
+        covariance = jacobian @ _inverse_within(information, _null_space(self._fixed_constraints)) @ jacobian.T
+        within = self._triangle @ self._free_directions
+        self._leverage = self._back @ _inverse_within(information[:-1, :-1], within) @ self._back.T
+        self.theta = self._best.copy()
+        if self.least_squares and not self.scale_is_fixed:
+            self.theta[-1] *= np.sqrt(self.sample.size / self.sample.dof)
+            covariance = np.zeros_like(covariance)
+            covariance[:-1, :-1], covariance[-1, -1] = self._leverage, 0.5 / self.sample.dof
+            covariance *= self.scale**2
+        if self.has_limits:
+            self.covariance = covariance
+
+    def _concave(self, beta: FloatArray, scale: FloatArray) -> FloatArray:
+        return floats(
+            np.column_stack([(beta - self._origin) @ self._triangle.T, np.full(len(scale), self._unit)])
+            / scale[:, None]
+        )
+
+    def _constraints(self, rows: FloatArray, values: FloatArray) -> FloatArray:
+        """row·θ = value is linear in w; these are its coefficients, scaled to unit length."""
+        matrix = np.column_stack([rows[:, :-1] @ self._back, (rows[:, :-1] @ self._origin - values) / self._unit])
+        return floats(matrix / np.linalg.norm(matrix, axis=1, keepdims=True))
+
+
+def _null_space(rows: FloatArray) -> FloatArray:
+    return floats(np.linalg.svd(rows)[2][len(rows) :].T) if len(rows) else np.eye(rows.shape[1])
+
+
+def _inverse_within(information: FloatArray, directions: FloatArray) -> FloatArray:
+    return floats(directions @ np.linalg.inv(directions.T @ information @ directions) @ directions.T)

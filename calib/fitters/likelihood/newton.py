@@ -1,0 +1,80 @@
+"""Newton's method on the concave form of the censored likelihood, for many problems at once.
+
+With w = (β/σ, 1/σ) the standardised residuals are linear in w and the log-likelihood is concave, so the
+maximum is unique and needs no good start. Fixing a coefficient, a quantile or σ is a linear constraint on w.
+"""
+
+import numpy as np
+
+from calib.arrays import BoolArray, FloatArray
+from calib.errors import FitError
+from calib.models.distributions import Derivatives, Distribution
+
+
+def censored_terms(z: FloatArray, failed: BoolArray, distribution: Distribution) -> Derivatives:
+    """Each observation's log-likelihood and its two derivatives by z, without the -ln σ of a failure."""
+    terms = distribution.log_density(z)
+    if failed.all():
+        return terms
+    stopped = np.broadcast_to(~failed, z.shape)
+    for term, survival in zip(terms, distribution.log_survival(z[stopped]), strict=True):
+        term[stopped] = survival
+    return terms
+
+
+def maximise_concave(
+    design: FloatArray,
+    failed: BoolArray,
+    distribution: Distribution,
+    start: FloatArray,
+    constraints: FloatArray | None = None,
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The best w, its log-likelihood and its information matrix, for each problem of a batch.
+
+    Parameters
+    ----------
+    design : (n, m) or (batch, n, m), the columns of -X and then y, so that z = design · w
+    failed : (n,) or (batch, n)
+    start : (batch, m), with a positive last entry
+    constraints : (batch, k, m); constraints · w keeps the value that it has at the start
+    """
+    batch, size = start.shape
+    failures = failed.sum(axis=-1)
+    transposed = np.swapaxes(design, -1, -2)
+    held = 0 if constraints is None else constraints.shape[1]
+    system = np.zeros((batch, size + held, size + held))
+    right = np.zeros((batch, size + held, 1))
+    if constraints is not None:
+        system[:, size:, :size], system[:, :size, size:] = constraints, np.swapaxes(constraints, 1, 2)
+    ridge = 1e-13 * np.eye(size)
+
+    def evaluate(w: FloatArray) -> Derivatives:
+        value, first, second = censored_terms((design @ w[:, :, None])[:, :, 0], failed, distribution)
+        return value.sum(axis=1) + failures * np.log(w[:, -1]), first, second
+
+    w = start
+    value, first, second = evaluate(w)
+    for _ in range(300):
+        gradient = (transposed @ first[:, :, None])[:, :, 0]
+        gradient[:, -1] += failures / w[:, -1]
+        information = -(transposed * second[:, None, :]) @ design
+        information[:, -1, -1] += failures / w[:, -1] ** 2
+        system[:, :size, :size], right[:, :size, 0] = information + ridge, gradient
+        try:
+            step = np.linalg.solve(system, right)[:, :size, 0]
+        except np.linalg.LinAlgError:
+            break
+        gain = ((information @ step[:, :, None])[:, :, 0] * step).sum(axis=1)
+        if not np.any(gain > 1e-17 * (1 + np.abs(value))):
+            return w, value, information
+        # 1/σ may fall by at most nine tenths in one step, which keeps it positive.
+        length = 1 / np.maximum(1, -step[:, -1] / (0.9 * w[:, -1]))
+        for _ in range(60):
+            trial = w + length[:, None] * step
+            trial_value, first, second = evaluate(trial)
+            worse = ~(trial_value >= value - 1e-11 * (1 + np.abs(value)))
+            if not worse.any():
+                break
+            length = np.where(worse, length / 2, length)
+        w, value = trial, trial_value
+    raise FitError("The likelihood has no maximum for these tests. Add failures at more levels, or fix a constant.")

@@ -1,0 +1,84 @@
+"""A straight line on logarithmic axes, level = coefficient · life^exponent.
+
+It serves Basquin, Coffin-Manson and Gassner lines, and the cyclic curve with plastic strain as the "life".
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from calib.arrays import LN10, BoolArray, FloatArray
+from calib.fitters.common import exponential, reciprocal
+from calib.fitters.likelihood.limits import limits_for
+from calib.fitters.likelihood.linear import LinearFit
+from calib.fitters.likelihood.small_samples import tails
+from calib.models.distributions import NORMAL, Distribution
+from calib.results import Parameter
+
+DIRECTIONS = ("life", "level")
+
+
+def line_rows(x: FloatArray, z: float) -> FloatArray:
+    """The rows of intercept + slope · x + zσ."""
+    return np.column_stack([np.ones_like(x), x, np.full_like(x, z)])
+
+
+class PowerLine:
+    """`regress` names the dependent variable; only life can be censored. The line is the median."""
+
+    def __init__(
+        self,
+        level: FloatArray,
+        life: FloatArray,
+        failed: BoolArray,
+        *,
+        confidence: float,
+        distribution: Distribution = NORMAL,
+        least_squares: bool = True,
+        regress: str = "life",
+        intervals: str = "auto",
+        fixed: Sequence[tuple[Sequence[float], float]] = (),
+    ) -> None:
+        self.confidence, self.on_life = confidence, regress == "life"
+        x, y = (np.log(level), np.log(life)) if self.on_life else (np.log(life), np.log(level))
+        design = np.column_stack([np.ones_like(x), x])
+        self.fit = LinearFit(design, y, failed, distribution, least_squares=least_squares, fixed=fixed)
+        self.limits = limits_for(self.fit, intervals)
+        self._median = float(distribution.quantile(0.5))
+        fitted = self.limits.parameter([0, 1, 0], confidence)
+        # slope is d ln(life) / d ln(level), whichever way the line was fitted.
+        self.slope, self.exponent = (fitted, reciprocal(fitted)) if self.on_life else (reciprocal(fitted), fitted)
+
+    @property
+    def r_squared(self) -> float:
+        fit = self.fit
+        total = np.sum((fit.y - fit.y.mean()) ** 2)
+        return float(1 - np.sum((fit.y - fit.x @ fit.theta[:-1]) ** 2) / total) if total > 0 else np.nan
+
+    def scatter(self) -> Parameter:
+        """The scale of log10 life about the line."""
+        factor = 1.0 if self.on_life else abs(self.slope.value or np.nan)
+        return self.limits.parameter([0, 0, 1], self.confidence, factor=factor / LN10)
+
+    def level_at(self, life: float, unit: str = "") -> Parameter:
+        """The level on the line at `life`, with Fieller's interval or its likelihood form."""
+        fit, target = self.fit, float(np.log(life))
+        if not self.on_life:
+            return exponential(self.limits.parameter([1, target, 0], self.confidence), unit)
+        slope = fit.theta[1]
+        if abs(slope) < 1e-9:
+            return Parameter(unit=unit)
+        centre = (target - fit.estimate(np.array([1, 0, self._median]))) / slope
+        stderr = float(fit.stderr(np.array([1, centre, self._median])) / abs(slope))
+        lower = upper = np.nan
+        if self.exponent.lower is not None:
+            sign = -np.sign(slope)
+            found = self.limits.crossing(
+                lambda v: line_rows(sign * v, self._median),
+                np.full(2, target),
+                tails(self.confidence),
+                np.full(2, sign * centre),
+                np.full(2, 2 * stderr),
+            )
+            lower, upper = sign * found[:: int(sign)]
+        return exponential(Parameter(centre, stderr, lower, upper), unit)

@@ -1,0 +1,1 @@
+"""Files and DataFrames to validated tables: file, sheets, grid, columns, table."""

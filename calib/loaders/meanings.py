@@ -1,0 +1,109 @@
+"""What a column can mean, and which meanings make which kind of table."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from calib.tables import BLOCK, CONSTANT_AMPLITUDE, TWO_STEP
+
+
+@dataclass(frozen=True)
+class Meaning:
+    dimension: str  # stress, strain, life, share, load, number, flag or text
+    sign: str = "any"  # any, positive or not-negative
+
+
+_STRESS, _STRAIN, _LIFE = (Meaning(dimension, "positive") for dimension in ("stress", "strain", "life"))
+_COUNT = Meaning("life", "not-negative")
+
+MEANINGS = {
+    "stress_amplitude": _STRESS,
+    "stress_range": _STRESS,
+    "stress": _STRESS,
+    "max_stress": Meaning("stress"),
+    "min_stress": Meaning("stress"),
+    "mean_stress": Meaning("stress"),
+    "modulus": _STRESS,
+    "strain_amplitude": _STRAIN,
+    "strain_range": _STRAIN,
+    "strain": _STRAIN,
+    # Near the elastic limit a measured plastic strain is noise, and can be negative.
+    "plastic_strain_amplitude": Meaning("strain"),
+    "plastic_strain_range": Meaning("strain"),
+    "load": Meaning("load", "positive"),
+    "stress_ratio": Meaning("number"),
+    "strain_ratio": Meaning("number"),
+    "cycles": _LIFE,
+    "reversals": _LIFE,
+    "stress_amplitude_1": _STRESS,
+    "stress_amplitude_2": _STRESS,
+    "strain_amplitude_1": _STRAIN,
+    "strain_amplitude_2": _STRAIN,
+    "cycles_1": _COUNT,
+    "cycles_2": _COUNT,
+    "life_1": _LIFE,
+    "life_2": _LIFE,
+    "block_cycles": _LIFE,
+    "fraction": Meaning("share", "positive"),
+    "fraction_1": Meaning("share", "positive"),
+    "runout": Meaning("flag"),
+    "failed": Meaning("flag"),
+    "status": Meaning("flag"),
+    "valid": Meaning("flag"),
+    "invalid": Meaning("flag"),
+    "specimen": Meaning("text"),
+    "test": Meaning("text"),
+    "comment": Meaning("text"),
+}
+
+LEVELS = (
+    "stress_amplitude",
+    "stress_range",
+    "max_stress",
+    "stress",
+    "strain_amplitude",
+    "strain_range",
+    "strain",
+    "plastic_strain_amplitude",
+    "plastic_strain_range",
+    "load",
+)
+LIVES = ("cycles", "reversals")
+
+
+@dataclass(frozen=True)
+class Form:
+    """A kind of table that is meant when any of `marks` is present. Each entry of `needs` lists alternatives."""
+
+    kind: str
+    marks: tuple[str, ...]
+    needs: tuple[tuple[str, ...], ...]
+
+    def missing(self, meanings: Collection[str]) -> list[tuple[str, ...]]:
+        return [choices for choices in self.needs if not any(name in meanings for name in choices)]
+
+
+# The first form that is marked decides, so the most particular ones come first.
+FORMS = (
+    Form(BLOCK, ("fraction_1",), (("stress_amplitude_1",), ("stress_amplitude_2",), LIVES)),
+    Form(
+        TWO_STEP,
+        ("cycles_1", "cycles_2", "life_1", "life_2"),
+        (
+            ("cycles_1",),
+            ("cycles_2",),
+            ("life_1", "stress_amplitude_1", "strain_amplitude_1"),
+            ("life_2", "stress_amplitude_2", "strain_amplitude_2"),
+        ),
+    ),
+    Form(BLOCK, ("stress_amplitude_1", "stress_amplitude_2"), (("fraction_1",),)),
+    Form(
+        BLOCK,
+        ("block_cycles", "fraction"),
+        (("test", "specimen"), ("stress_amplitude", "stress_range"), LIVES),
+    ),
+    Form(CONSTANT_AMPLITUDE, (), (LEVELS, LIVES)),
+)
+
+
+def form_of(meanings: Collection[str]) -> Form:
+    return next(form for form in FORMS if not form.marks or any(name in meanings for name in form.marks))

@@ -1,0 +1,81 @@
+"""Choosing rows: --where, --exclude and --by."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calib.arrays import BoolArray
+from calib.errors import InputError, listing, suggestion
+from calib.tables import Table
+
+Exclusions = Mapping[str, str] | Iterable[str]
+ON_REQUEST = "excluded on request"
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_]+", " ", name).strip().casefold()
+
+
+def _cells(table: Table, column: str) -> NDArray[Any]:
+    """A column as typed, named by its header or by its meaning."""
+    names = {_folded(name): header for name, header in table.headers.items()}
+    names |= {_folded(header): header for header in table.typed}
+    if _folded(column) not in names:
+        raise InputError(f'{table.source} has no column "{column}". {suggestion(column, table.typed)}')
+    return table.typed[names[_folded(column)]]
+
+
+def _key(cell: object) -> float | str:
+    """Equal for the same number however it is spelled, and for the same word in any case."""
+    text = str(cell).strip()
+    try:
+        number = float(text.replace(",", ".").replace("−", "-").replace("∞", "inf"))
+    except ValueError:
+        return text.casefold()
+    is_code = math.isnan(number) or re.match(r"0\d", text) or "_" in text
+    return text.casefold() if is_code else number
+
+
+def where(table: Table, conditions: Mapping[str, object]) -> Table:
+    for column, value in conditions.items():
+        cells, wanted = _cells(table, column), _key(value)
+        keep = np.array([_key(cell) == wanted for cell in cells], dtype=bool)
+        if not keep.any():
+            raise InputError(
+                f'{table.source} has no row with {column} = "{value}". It has: {listing(dict.fromkeys(cells))}.'
+            )
+        table = table.take(keep, f"{column} = {value} ({keep.sum()} of {len(keep)} rows)")
+    return table
+
+
+def rows_named(table: Table, specimen: str) -> BoolArray:
+    """The rows of a specimen. "row 7" names a row, and so does "7" where specimens have no names."""
+    named = np.asarray(table.specimens == specimen, dtype=bool)
+    if not named.any():
+        named = np.asarray(table.specimens == f"row {specimen}", dtype=bool)
+    if not named.any() and (row := re.fullmatch(r"row (\d{1,9})", specimen)):
+        named = table.rows == int(row[1])
+    return np.asarray(named, dtype=bool)
+
+
+def exclude(table: Table, exclusions: Exclusions) -> Table:
+    names = [exclusions] if isinstance(exclusions, str) else exclusions
+    for name in names:
+        rows = rows_named(table, str(name))
+        if not rows.any():
+            hint = suggestion(str(name), table.specimens)
+            raise InputError(f'{table.source} has no specimen "{name}" to exclude. {hint}')
+        table = table.excluding(rows, exclusions[name] if isinstance(exclusions, Mapping) else ON_REQUEST)
+    return table
+
+
+def split(table: Table, column: str) -> dict[str, Table]:
+    """One table for each value in `column`, in order of first appearance."""
+    cells = _cells(table, column)
+    spelled: dict[float | str, str] = {}
+    names = np.array([spelled.setdefault(_key(cell), cell or "(blank)") for cell in cells], dtype=object)
+    return {name: table.take(names == name, f"{column} = {name}") for name in spelled.values()}

@@ -1,0 +1,57 @@
+"""Standard error distributions: the normal, and the smallest extreme value, which is the log of a Weibull."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from calib.arrays import FloatArray, floats
+
+Derivatives = tuple[FloatArray, FloatArray, FloatArray]
+_LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """`log_density` and `log_survival` return the value and its first two derivatives."""
+
+    log_density: Callable[[FloatArray], Derivatives]
+    log_survival: Callable[[FloatArray], Derivatives]
+    cdf: Callable[[ArrayLike], FloatArray]
+    quantile: Callable[[ArrayLike], FloatArray]
+
+
+def _normal_log_density(z: FloatArray) -> Derivatives:
+    return -0.5 * z * z - _LOG_ROOT_TWO_PI, -z, np.full_like(z, -1.0)
+
+
+def _normal_log_survival(z: FloatArray) -> Derivatives:
+    hazard = np.sqrt(2 / np.pi) / special.erfcx(z / np.sqrt(2))
+    return special.log_ndtr(-z), -hazard, -np.clip(hazard * (hazard - z), 0, 1)
+
+
+def _extreme_log_survival(z: FloatArray) -> Derivatives:
+    minus_hazard = -np.exp(np.minimum(z, 200))
+    return minus_hazard, minus_hazard, minus_hazard
+
+
+def _extreme_log_density(z: FloatArray) -> Derivatives:
+    minus_hazard = _extreme_log_survival(z)[0]
+    return np.minimum(z, 200) + minus_hazard, 1 + minus_hazard, minus_hazard
+
+
+def _extreme_cdf(z: ArrayLike) -> FloatArray:
+    return floats(-np.expm1(_extreme_log_survival(floats(z))[0]))
+
+
+def _extreme_quantile(probability: ArrayLike) -> FloatArray:
+    return floats(np.log(-np.log1p(-floats(probability))))
+
+
+NORMAL = Distribution(_normal_log_density, _normal_log_survival, special.ndtr, special.ndtri)
+EXTREME_VALUE = Distribution(_extreme_log_density, _extreme_log_survival, _extreme_cdf, _extreme_quantile)
+
+# The distribution of ln N for each named distribution of N.
+LIFE_DISTRIBUTIONS = {"lognormal": NORMAL, "weibull": EXTREME_VALUE}

@@ -1,0 +1,72 @@
+"""The document model. It holds plain text and numbers only; each renderer does its own escaping."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    number: float | None = None
+
+
+@dataclass(frozen=True)
+class Grid:
+    caption: str
+    headers: tuple[str, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    note: str = ""
+    brief: bool = True  # short enough for a terminal
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [any(row[index].number is not None for row in self.rows) for index in range(len(self.headers))]
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    caption: str
+    draw: Callable[["Axes"], None]
+    simulated: bool = False
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """One analysis. A renderer may keep its parts together, or gather like parts from all chapters."""
+
+    key: str
+    title: str
+    lead: str = ""
+    constants: Grid | None = None
+    findings: tuple[tuple[str, str], ...] = ()
+    warnings: tuple[str, ...] = ()
+    pictures: tuple[Picture, ...] = ()
+    tables: tuple[Grid, ...] = ()
+    specimens: tuple[Grid, ...] = ()
+    methods: tuple[str, ...] = ()
+    references: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    target: str
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    chapters: tuple[Chapter, ...] = ()
+    simulated: bool = False
+    facts: tuple[tuple[str, str], ...] = ()
+    given: Grid | None = None
+    limits: tuple[str, ...] = ()
+    not_run: tuple[tuple[str, str], ...] = ()  # what, and why
+    inputs: tuple[tuple[str, str], ...] = ()  # file, and its SHA-256
+    links: tuple[Link, ...] = ()

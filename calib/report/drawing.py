@@ -1,0 +1,144 @@
+"""The strokes that all figures share. Importing this does not load matplotlib."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from calib.arrays import FloatArray
+from calib.results import Row, column_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
+# Okabe and Ito's colours, which stay distinct for colour-blind readers; markers differ too, for grey print.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "p", "h", "*")
+GREY = "#666666"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def colour(series: int) -> str:
+    return COLOURS[series % len(COLOURS)]
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name[0].upper()}{name[1:]} [{unit or '-'}]"
+
+
+def points(
+    axes: "Axes",
+    rows: Iterable[Row],
+    x: str,
+    y: str,
+    label: str = "Failure",
+    series: int = 0,
+    *,
+    arrow: tuple[int, int] = (1, 0),
+    left_out: str = "Left out",
+) -> None:
+    """Failures filled, runouts open with an arrow towards their unknown true value, the rest as crosses."""
+    rows = [row for row in rows if row[x] is not None and row[y] is not None]
+    tint, marker = colour(series), MARKERS[series % len(MARKERS)]
+    known = axes.get_legend_handles_labels()[1]
+    styles: dict[str, tuple[str, dict[str, Any]]] = {
+        "failure": (label, {"marker": marker, "color": tint, "mec": "white", "mew": 0.4}),
+        "runout": ("Runout", {"marker": marker, "mfc": "white", "mec": tint}),
+        "excluded": (left_out, {"marker": "x", "color": GREY}),
+    }
+    for status, (name, style) in styles.items():
+        if chosen := [row for row in rows if row["status"] == status]:
+            # A leading space keeps matplotlib from dropping a user's label that starts with an underscore.
+            shown = f" {name}" if name and f" {name}" not in known else ""
+            axes.plot(column_of(chosen, x), column_of(chosen, y), ls="", ms=5.5, zorder=3, label=shown, **style)
+    for place in dict.fromkeys((row[x], row[y], row["status"]) for row in rows if row.get("runout") and any(arrow)):
+        style = {
+            "arrowstyle": "<|-",
+            "color": tint if place[2] == "runout" else GREY,
+            "lw": 0.8,
+            "shrinkA": 0,
+            "shrinkB": 3,
+        }
+        offset = (15 * arrow[0], 15 * arrow[1])
+        axes.annotate("", place[:2], offset, textcoords="offset points", arrowprops=style | {"mutation_scale": 7})
+
+
+def line(axes: "Axes", x: FloatArray, y: FloatArray, label: str = "", **style: Any) -> None:
+    if (np.isfinite(x) & np.isfinite(y)).any():
+        style = {"color": "black", "lw": 1.3, **style}
+        axes.plot(x, y, label=f" {label}" if label else "", **style)
+
+
+def frame(axes: "Axes", x_label: str, y_label: str, logarithmic: str = "") -> None:
+    """Label the axes, and make those named in `logarithmic` so. Call it last, when the limits are known."""
+    axes.set(xlabel=x_label, ylabel=y_label)
+    for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
+        if name in logarithmic:
+            axes.set(**{f"{name}scale": "log"})
+            _plain_log_ticks(axis)
+    axes.grid(which="major", color="#dddddd", lw=0.6)
+    axes.grid(which="minor", color="#f0f0f0", lw=0.4)
+    axes.set_axisbelow(True)
+
+
+def _plain_log_ticks(axis: "Axis") -> None:
+    from matplotlib import ticker
+
+    low, high = sorted(axis.get_view_interval())
+    decades = np.log10(high / low)
+    if decades < 0.7:
+        axis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_minor_locator(ticker.NullLocator())
+    elif decades < 2.2:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 3, 5, 7) if decades < 1.2 and high < 1e4 else (1, 2, 5)))
+
+    def text(value: float, _: object) -> str:
+        if value <= 0 or (decades < 2.2 and low > 5e-5 and high < 2e4) or 0.001 <= low < high < 2e3:
+            return f"{value:g}"
+        mantissa, exponent = f"{value:.2e}".split("e")
+        power = "10" + str(int(exponent)).translate(_RAISED)
+        return power if float(mantissa) == 1 else f"{float(mantissa):g}×{power}"
+
+    axis.set_major_formatter(ticker.FuncFormatter(text))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def fit_view(axes: "Axes", axis: str, values: FloatArray, before: float = 2.0, after: float = 3.0) -> None:
+    """Limit a logarithmic axis to the data, so that a wide band cannot squeeze them."""
+    shown = values[np.isfinite(values) & (values > 0)]
+    if len(shown):
+        axes.set(**{f"{axis}scale": "log", f"{axis}lim": (shown.min() / before, shown.max() * after)})
+
+
+def agreement(axes: "Axes", rows: Iterable[Row], measured: str, predicted: str, what: str = "life") -> None:
+    """Finish a plot of predicted against measured life with the diagonal and its factor-2 band."""
+    rows = list(rows)
+    lives = np.concatenate([column_of(rows, measured), column_of(rows, predicted)])
+    lives = lives[np.isfinite(lives) & (lives > 0)]
+    ends = np.array([lives.min() / 2.5, lives.max() * 2.5])
+    line(axes, ends, ends, "Exact", lw=1)
+    line(axes, ends, 2 * ends, "Factor 2", color=GREY, ls="--", lw=0.9)
+    line(axes, ends, ends / 2, color=GREY, ls="--", lw=0.9)
+    axes.set(xscale="log", yscale="log", xlim=tuple(ends), ylim=tuple(ends))
+    axes.text(0.03, 0.96, "Unsafe side", transform=axes.transAxes, va="top", color=GREY, fontsize=8)
+    frame(axes, f"Measured {what} [cycles]", f"Predicted {what} [cycles]", "xy")
+
+
+def probability_paper(axes: "Axes", quantile: Any) -> None:
+    """Mark the y axis, which holds scores, in per cent."""
+    shares = np.array([0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.999])
+    low, high = axes.get_ylim()
+    shares = shares[(quantile(shares) >= low) & (quantile(shares) <= high)]
+    axes.set_yticks(quantile(shares), [f"{100 * share:g}" for share in shares])
+
+
+def plotting_positions(values: FloatArray, runout: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The sorted failures and Benard's median ranks, with Johnson's adjustment for runouts."""
+    order = np.lexsort((runout, values))
+    n, rank, ranks = len(values), 0.0, []
+    for position, index in enumerate(order):
+        if not runout[index]:
+            rank += (n + 1 - rank) / (n + 1 - position)
+            ranks.append(rank)
+    return values[order][runout[order] == 0], (np.array(ranks) - 0.3) / (n + 0.4)

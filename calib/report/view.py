@@ -1,0 +1,166 @@
+"""How one analysis shows its result, and the chapter that follows from that."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from calib.report.document import Cell, Chapter, Grid, Picture
+from calib.report.numbers import UNKNOWN, cell, interval_text, number_text, percent
+from calib.results import Parameter, Result, Row
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Column:
+    """`key` names a column of a result's table; with `limits`, the two columns of an interval."""
+
+    key: str
+    title: str
+    digits: int | None = 4
+    limits: tuple[str, str] | None = None
+    blank: str = UNKNOWN
+
+
+def interval(key: str, title: str = "Interval", digits: int = 3) -> Column:
+    return Column(f"{key}_lower", title, digits, (f"{key}_lower", f"{key}_upper"))
+
+
+@dataclass(frozen=True)
+class Listing:
+    table: str
+    caption: str
+    columns: Sequence[Column]
+    note: str = ""
+    brief: bool = True
+
+
+@dataclass(frozen=True)
+class Drawing:
+    name: str
+    caption: str
+    draw: Callable[["Axes", Result], None]
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    lead: str
+    constants: Mapping[str, str]  # parameter -> what it is, in words
+    findings: Mapping[str, str] = field(default_factory=dict)  # statistic -> its label
+    tables: Sequence[Listing] = ()
+    specimens: Sequence[Listing] = ()
+    drawings: Sequence[Drawing] = ()
+    methods: Sequence[str] = ()
+    references: Sequence[str] = ()
+
+
+ROW = Column("row", "Row")
+STATUS = (Column("status", "Status"), Column("note", "Note"))
+
+
+def design_name(result: Result) -> str:
+    return f"R{100 * result.conventions['reliability']:g}C{100 * result.conventions['design_confidence']:g}"
+
+
+def view_of(result: Result) -> View:
+    """Each analysis has a module of its own name under `views`, with a function `view`."""
+    name = "groups" if result.groups else result.analysis.replace("-", "_")
+    found: View = import_module(f"calib.report.views.{name}").view(result)
+    return found
+
+
+def chapter(result: Result, key: str = "", subject: str = "") -> Chapter:
+    view, key = view_of(result), key or result.analysis
+    simulated = any(notice.code == "simulated" for notice in result.warnings)
+    return Chapter(
+        key=key,
+        title=f"{view.title}: {subject}" if subject else view.title,
+        lead=view.lead,
+        constants=_constants(result, view),
+        findings=_findings(result, view),
+        warnings=tuple(notice.message for notice in result.warnings),
+        pictures=tuple(Picture(d.name, d.caption, partial(_draw, d, result), simulated) for d in view.drawings),
+        tables=_grids(result, view.tables),
+        specimens=_grids(result, view.specimens),
+        methods=tuple(view.methods),
+        references=tuple(view.references),
+    )
+
+
+def chapters(result: Result, key: str = "", subject: str = "") -> list[Chapter]:
+    """One chapter, or with groups one for each and then their comparison."""
+    key = key or result.analysis
+    each = [
+        chapter(
+            group,
+            f"{key}-{number}",
+            ", ".join(filter(None, [subject, f"{result.conventions['by']} = {name}"])),
+        )
+        for number, (name, group) in enumerate(result.groups.items(), 1)
+    ]
+    has_own = not result.groups or result.tables or result.warnings
+    return [*each, chapter(result, key, subject)] if has_own else each
+
+
+def _draw(drawing: Drawing, result: Result, axes: "Axes") -> None:
+    drawing.draw(axes, result)
+
+
+def _constants(result: Result, view: View) -> Grid | None:
+    rows = tuple(
+        (Cell(name), Cell(meaning), *_estimate(result.parameters[name]))
+        for name, meaning in view.constants.items()
+        if name in result.parameters
+    )
+    level = percent(result.conventions.get("confidence", 0.95))
+    return Grid("", ("Constant", "Meaning", "Value", "Unit", "Std. error", f"{level} interval"), rows) if rows else None
+
+
+def _estimate(parameter: Parameter) -> tuple[Cell, ...]:
+    if parameter.value is None:
+        return Cell("not determined"), Cell(""), Cell(""), Cell("")
+    limits = "fixed" if parameter.fixed else interval_text(parameter.lower, parameter.upper)
+    return cell(parameter.value, 5), Cell(parameter.unit), cell(parameter.stderr, 2), Cell(limits)
+
+
+def _findings(result: Result, view: View) -> tuple[tuple[str, str], ...]:
+    counts, found = result.counts, []
+    if "used" in counts:
+        used = f"{counts['used']} of {counts['rows']} used, {counts['excluded']} left out; runouts: {counts['runouts']}"
+        found.append(("Tests", used))
+    if "selection" in result.conventions:
+        found.append(("Selected", result.conventions["selection"]))
+    for name, label in view.findings.items():
+        if (value := result.statistics.get(name)) is not None:
+            text = number_text(value) if isinstance(value, float) else str(value)
+            found.append((label, f"{text} {result.units.get(name, '')}".strip()))
+    return tuple(found)
+
+
+def _grids(result: Result, listings: Sequence[Listing]) -> tuple[Grid, ...]:
+    return tuple(_grid(result, listing) for listing in listings if result.tables.get(listing.table))
+
+
+def _grid(result: Result, listing: Listing) -> Grid:
+    rows = result.tables[listing.table]
+    shown = [
+        c
+        for c in listing.columns
+        if any(
+            row.get(key) not in (None, "") and row.get(key) is not False for row in rows for key in c.limits or [c.key]
+        )
+    ]
+    headers = tuple(f"{c.title} [{unit}]" if (unit := result.units.get(c.key)) else c.title for c in shown)
+    cells = tuple(tuple(_cell(row, column) for column in shown) for row in rows)
+    return Grid(listing.caption, headers, cells, listing.note, listing.brief)
+
+
+def _cell(row: Row, column: Column) -> Cell:
+    if column.limits:
+        lower, upper = (row.get(key) for key in column.limits)
+        return Cell(UNKNOWN if lower is None and upper is None else interval_text(lower, upper, column.digits or 4))
+    return Cell(column.blank) if row.get(column.key) is None else cell(row[column.key], column.digits)

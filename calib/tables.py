@@ -1,0 +1,91 @@
+"""A validated test table in MPa, strain as a fraction, and cycles."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calib.arrays import BoolArray, FloatArray
+from calib.errors import InputError
+from calib.results import FrozenMap, Notice, Source
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CONSTANT_AMPLITUDE = "constant-amplitude"
+TWO_STEP = "two-step"
+BLOCK = "block"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """What `read_table` returns. Its public parts are `kind`, `units`, `warnings`, `to_frame()` and `len()`."""
+
+    kind: str
+    source: Source
+    numbers: Mapping[str, FloatArray]  # by meaning; NaN where a cell is empty
+    units: Mapping[str, str]
+    headers: Mapping[str, str]  # meaning -> the header that it was read from
+    typed: Mapping[str, NDArray[Any]]  # header -> every cell as text, for selecting and grouping
+    rows: NDArray[np.int_]  # as the user's spreadsheet numbers them
+    specimens: NDArray[Any]
+    runout: BoolArray
+    excluded: NDArray[Any]  # the reason, or "" for a row in use
+    warnings: tuple[Notice, ...] = ()
+    selection: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("numbers", "units", "headers", "typed"):
+            object.__setattr__(self, name, FrozenMap(getattr(self, name)))
+        for array in (*self.numbers.values(), *self.typed.values(), *self._per_row().values()):
+            array.flags.writeable = False
+
+    def _per_row(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("rows", "specimens", "runout", "excluded")}
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"<Table: {self.kind}, {len(self)} rows from {self.source}>"
+
+    @property
+    def in_use(self) -> BoolArray:
+        return np.asarray(self.excluded == "", dtype=bool)
+
+    def take(self, keep: BoolArray, description: str) -> "Table":
+        return replace(
+            self,
+            numbers={name: values[keep] for name, values in self.numbers.items()},
+            typed={name: values[keep] for name, values in self.typed.items()},
+            selection=(*self.selection, description),
+            **{name: values[keep] for name, values in self._per_row().items()},
+        )
+
+    def excluding(self, rows: BoolArray, reason: str) -> "Table":
+        """The table with `rows` left out for `reason`. An earlier reason stands."""
+        return replace(self, excluded=np.where(rows & self.in_use, reason, self.excluded))
+
+    def require_kind(self, kind: str, analysis: str) -> None:
+        if self.kind != kind:
+            raise InputError(
+                f"{self.source} is a {self.kind} table, but {analysis} needs a {kind} table. "
+                f"`calib template {kind}` shows its columns."
+            )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A copy as a DataFrame: the columns that calib understood, converted, then the others as typed."""
+        import pandas as pd
+
+        columns: dict[str, Any] = {"specimen": self.specimens, **self.numbers, "runout": self.runout}
+        columns["excluded"] = self.excluded
+        understood = {*self.headers.values(), *columns}
+        others = {name: cells for name, cells in self.typed.items() if name not in understood}
+        frame = pd.DataFrame(columns | others, index=pd.Index(self.rows, name="row"), copy=True)
+        frame.attrs["units"] = dict(self.units)
+        return frame
+
+    def _repr_html_(self) -> str:
+        return self.to_frame().to_html(max_rows=30)
