@@ -1,5 +1,6 @@
 """material.toml: a material's constants, given or fitted."""
 
+import re
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -131,7 +132,9 @@ class Material(Section):
     limiting_line: LimitingLine | None = None
 
     def to_toml(self) -> str:
-        return tomli_w.dumps({"format": MATERIAL_FORMAT} | self.model_dump(exclude_none=True, exclude_defaults=True))
+        text = tomli_w.dumps({"format": MATERIAL_FORMAT} | self.model_dump(exclude_none=True, exclude_unset=True))
+        # The writer gives every number of a list its own line.
+        return re.sub(r"\[\n((?: +[-+.\de]+,\n)+) *\]", lambda found: f"[{' '.join(found[1].split())[:-1]}]", text)
 
 
 def read_material(path: str | PathLike[str]) -> Material:

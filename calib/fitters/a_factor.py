@@ -301,8 +301,8 @@ class _Analysis:
             edge = " Its best value is at the end of that range." if line.d_is_at_edge else ""
             message = (
                 f"d is weakly determined: as it goes from {limiting_line.EXPONENTS[0]:g} to "
-                f"{limiting_line.EXPONENTS[-1]:g} the envelope's mean height moves only between {heights.min():.2f} and "
-                f"{heights.max():.2f}.{edge} Use A, d and a0 only together."
+                f"{limiting_line.EXPONENTS[-1]:g} the envelope's mean height moves only between {heights.min():.2f} "
+                f"and {heights.max():.2f}.{edge} Use A, d and a0 only together."
             )
             if np.ptp(heights) < 0.25 * heights.max():
                 self.notices.append(Notice("d-weakly-determined", message))
@@ -335,5 +335,8 @@ class _Analysis:
                 f"{'falls' if (slopes[name].value or 0) < 0 else 'rises'} with {name.removeprefix('ln ')}"
                 for name in real
             )
-            message = f"a {trends} by more than chance, so the pooled design a is too high for some loads. See the values by level."
+            message = (
+                f"a {trends} by more than chance, so the pooled design a is too high for some loads. See the values "
+                "by level."
+            )
             self.notices.append(Notice("a-has-trend", message))

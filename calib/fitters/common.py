@@ -86,11 +86,12 @@ def analyse(
 def _stamped(result: Result, table: Table) -> Result:
     inputs = (table.source, *result.inputs)
     simulated = [SIMULATED] if any(source.simulated for source in inputs) else []
+    own = [notice for notice in result.warnings if not (simulated and notice.code == SIMULATED.code)]
     selection = {"selection": "; ".join(table.selection)} if table.selection else {}
     return replace(
         result,
         inputs=inputs,
-        warnings=tuple(dict.fromkeys([*simulated, *result.warnings, *table.warnings])),
+        warnings=tuple(dict.fromkeys([*simulated, *own, *table.warnings])),
         conventions={**result.conventions, **selection},
     )
 

@@ -23,7 +23,7 @@ def read_grids(source: Any) -> list[Grid]:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and the folder.") from None
     if not content.startswith(b"PK"):
-        return _csv_grids(content, Source(path.name, sha256(content)))
+        return _csv_grids(content, Source(path.name, sha256(content), simulated="simulated" in path.name))
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))

@@ -1,5 +1,11 @@
 """The publications that reports cite."""
 
-E739 = "ASTM E739, Standard Practice for Statistical Analysis of Linear or Linearized Stress-Life and Strain-Life Fatigue Data."
-KOSUT = "J. Košút, A simple phenomenological hypothesis of cumulative fatigue damage. Part I. Half-cycle formulation (1999)."
+E739 = (
+    "ASTM E739, Standard Practice for Statistical Analysis of Linear or Linearized Stress-Life and Strain-Life "
+    "Fatigue Data."
+)
+KOSUT = (
+    "J. Košút, A simple phenomenological hypothesis of cumulative fatigue damage. Part I. Half-cycle formulation "
+    "(1999)."
+)
 SZALA = "G. Szala, Comments on linear summation hypothesis of fatigue failures."

@@ -154,6 +154,8 @@ def _grid(result: Result, listing: Listing) -> Grid:
             row.get(key) not in (None, "") and row.get(key) is not False for row in rows for key in c.limits or [c.key]
         )
     ]
+    if all(row.get("specimen", row.get("test")) == f"row {row.get('row')}" for row in rows):
+        shown = [column for column in shown if column is not ROW]
     headers = tuple(f"{c.title} [{unit}]" if (unit := result.units.get(c.key)) else c.title for c in shown)
     cells = tuple(tuple(_cell(row, column) for column in shown) for row in rows)
     return Grid(listing.caption, headers, cells, listing.note, listing.brief)

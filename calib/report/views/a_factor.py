@@ -97,8 +97,9 @@ def view(result: Result) -> View:
                     interval("probability_below_a0", digits=2),
                     Column("design_a", f"{design} a", 3),
                 ],
-                "Centre and spread are the mean and standard deviation (normal), the median and the standard deviation of ln a "
-                "(lognormal), or the scale and shape (Weibull). An Anderson-Darling p under 0.05 speaks against the law.",
+                "Centre and spread are the mean and standard deviation (normal), the median and the standard "
+                "deviation of ln a (lognormal), or the scale and shape (Weibull). An Anderson-Darling p under 0.05 "
+                "speaks against the law.",
                 brief=False,
             ),
             Listing(
@@ -146,15 +147,17 @@ def view(result: Result) -> View:
         ],
         drawings=drawings,
         methods=[
-            "The Miner life counts every step, also those under the fatigue limit. The stress path reads lives off the S-N line. "
-            "The strain path turns each stress into a strain by the cyclic curve and reads the strain-life curve. The hybrid path "
-            "takes steps above a threshold stress by strain and the rest by stress. ζ is the cycle-weighted mean amplitude over "
-            "the largest. Serensen's formula takes k = 0.4. The material's curves are taken as exact, so use a with the same curves.",
-            f"The design a is a one-sided tolerance bound: {percent(conventions['reliability'])} of tests exceed it, with "
-            f"{percent(conventions['design_confidence'])} confidence. Skewness and excess kurtosis are bias-corrected.",
-            "The envelope is the limiting line of greatest mean height with no test below it; the quantile line has about the stated "
-            "share below it. Their intervals are by bootstrap and show only how much they move with the choice of tests: an "
-            "envelope is no tolerance bound, and more tests can only lower it.",
+            "The Miner life counts every step, also those under the fatigue limit. The stress path reads lives off "
+            "the S-N line. The strain path turns each stress into a strain by the cyclic curve and reads the "
+            "strain-life curve. The hybrid path takes steps above a threshold stress by strain and the rest by "
+            "stress. ζ is the cycle-weighted mean amplitude over the largest. Serensen's formula takes k = 0.4. The "
+            "material's curves are taken as exact, so use a with the same curves.",
+            f"The design a is a one-sided tolerance bound: {percent(conventions['reliability'])} of tests exceed it, "
+            f"with {percent(conventions['design_confidence'])} confidence. Skewness and excess kurtosis are "
+            "bias-corrected.",
+            "The envelope is the limiting line of greatest mean height with no test below it; the quantile line has "
+            "about the stated share below it. Their intervals are by bootstrap and show only how much they move "
+            "with the choice of tests: an envelope is no tolerance bound, and more tests can only lower it.",
         ],
         references=[references.SZALA],
     )

@@ -54,8 +54,8 @@ def view(result: Result) -> View:
             Drawing("lines", "Largest amplitude against the whole life, for each shape of programme.", _draw_lines)
         ],
         methods=[
-            f"Tests whose steps have the same relative amplitudes and shares of cycles make one line, fitted as {direction} by "
-            "least squares, or by maximum likelihood if it has runouts."
+            "Tests whose steps have the same relative amplitudes and shares of cycles make one line, fitted as "
+            f"{direction} by least squares, or by maximum likelihood if it has runouts."
         ],
         references=[references.SZALA],
     )

@@ -67,11 +67,12 @@ def view(result: Result) -> View:
         ],
         drawings=drawings,
         methods=[
-            "The paper's estimator regresses y = log[(1 - ν1² - ν2²) / (2 ν1 ν2)] on log φ through the origin. A runout, or a "
-            "test with ν1² + ν2² ≥ 1, has no y. The second estimator takes log n2 as normal about the rule's prediction; it "
-            f"uses every test and censors runouts. N1 and N2 are {conventions['lives']}.{bootstrap}",
-            "k is the slope of those lives against their levels. K follows from the paper's Eq. 9, with the range of the "
-            "level (in MPa, or as a strain) as the damage-controlling quantity.",
+            "The paper's estimator regresses y = log[(1 - ν1² - ν2²) / (2 ν1 ν2)] on log φ through the origin. A "
+            "runout, or a test with ν1² + ν2² ≥ 1, has no y. The second estimator takes log n2 as normal about the "
+            "rule's prediction; it uses every test and censors runouts. N1 and N2 are "
+            f"{conventions['lives']}.{bootstrap}",
+            "k is the slope of those lives against their levels. K follows from the paper's Eq. 9, with the range "
+            "of the level (in MPa, or as a strain) as the damage-controlling quantity.",
         ],
         references=[references.KOSUT],
     )

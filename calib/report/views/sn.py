@@ -18,7 +18,9 @@ _CONSTANTS = {
     "scatter": "scale of log10 N",
 }
 _INTERVALS = {
-    "exact": "Intervals are exact (Student's t, chi-square, Fieller), and design values are noncentral-t tolerance bounds.",
+    "exact": (
+        "Intervals are exact (Student's t, chi-square, Fieller), and design values are noncentral-t tolerance bounds."
+    ),
     "profile": "Intervals and design values come from the profile likelihood, widened for the size of the sample.",
     "wald": "Intervals and design values are Wald's, which are too narrow for small samples.",
 }
@@ -30,7 +32,7 @@ def _method(result: Result) -> str:
         law = "Weibull" if conventions["distribution"] == "weibull" else "lognormal"
         return f"maximum likelihood, {law} lives, runouts censored"
     return "least squares of " + (
-        "log life on the level" if conventions["regress"] == "life" else "log level on log life"
+        "log life on log level" if conventions["regress"] == "life" else "log level on log life"
     )
 
 

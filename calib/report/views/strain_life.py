@@ -71,8 +71,8 @@ def view(result: Result) -> View:
         methods=[
             f"{how} {detail} Plastic strain is {conventions['plastic_strain']}; amplitudes under "
             f"{conventions['plastic_floor']:g} stay out of the plastic line and the cyclic curve.",
-            "The cyclic curve is a straight line between log stress and log plastic strain. If it is compatible with the "
-            "two lines, n' = b/c. The transition life's interval is by the delta method.",
+            "The cyclic curve is a straight line between log stress and log plastic strain. If it is compatible "
+            "with the two lines, n' = b/c. The transition life's interval is by the delta method.",
         ],
     )
 
@@ -129,7 +129,7 @@ def _draw_cyclic(axes: "Axes", result: Result) -> None:
         [row for row in shown if row["in_plastic_line"]],
         "strain_amplitude",
         "stress_amplitude",
-        "Fitted",
+        "Test",
         arrow=(0, 0),
     )
     under = [{**row, "status": "excluded"} for row in shown if not row["in_plastic_line"]]

@@ -1,0 +1,108 @@
+import runpy
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from scipy import optimize, stats
+
+import calib
+from tests.helpers import DATASETS, codes, outside, values
+
+SIMULATED = DATASETS / "simulated-two-step"
+
+
+def second_ratio(first, phi, theta):
+    return np.roots([1, 2 * phi**theta * first, first**2 - 1]).max()
+
+
+def simulated(theta, scatter=0.0):
+    """On N = 1e6 (S / 200)^-5."""
+    random, rows = np.random.default_rng(5), []
+    for (high, low), first in product([(400, 200), (300, 200), (200, 400), (250, 400)], (0.2, 0.4, 0.6)):
+        life_1, life_2 = 1e6 * (high / 200) ** -5, 1e6 * (low / 200) ** -5
+        cycles = life_2 * second_ratio(first, life_2 / life_1, theta) * 10 ** (scatter * random.standard_normal())
+        rows.append((high, low, life_1, life_2, first * life_1, cycles))
+    return pd.DataFrame(
+        rows, columns=["stress_amplitude_1_MPa", "stress_amplitude_2_MPa", "life_1", "life_2", "cycles_1", "cycles_2"]
+    )
+
+
+def test_titanium_eli():
+    fit = calib.fit_kosut(outside("ti6al4v_eli_two_step.csv"))
+    theta = fit.parameters["theta"]
+    assert (theta.value, theta.stderr) == pytest.approx((0.16231, 0.11505), abs=5e-6)
+    assert (fit.counts["used"], fit.counts["excluded"]) == (7, 6)
+    assert [row["row"] for row in fit.tables["tests"] if row["status"] == "excluded"] == [9, 10, 11, 12, 13, 14]
+    assert "outside-rule" in codes(fit)
+
+
+@pytest.mark.parametrize("method", ["regression", "mle"])
+@pytest.mark.parametrize("theta", [0.0, 0.26, 0.9])
+def test_noise_free_tests_return_their_theta(theta, method):
+    found = values(calib.fit_kosut(simulated(theta), method=method))
+    assert found["theta"] == pytest.approx(theta, abs=1e-10)
+    assert (found["alpha"], found["beta"]) == pytest.approx((5 * (1 - theta), 5 * (1 + theta)))
+    assert found["K"] == pytest.approx(400.0**10 * 2e6**2 / 2)
+
+
+def test_regression_matches_statsmodels():
+    tests = simulated(0.26, 0.02)
+    first, second = tests.cycles_1 / tests.life_1, tests.cycles_2 / tests.life_2
+    line = sm.OLS(
+        np.log10((1 - first**2 - second**2) / (2 * first * second)), np.log10(tests.life_2 / tests.life_1)
+    ).fit()
+    fit = calib.fit_kosut(tests)
+    assert (fit.parameters["theta"].lower, fit.parameters["theta"].upper) == pytest.approx(
+        tuple(line.conf_int().iloc[0])
+    )
+    assert fit.statistics["r_squared_uncentred"] == pytest.approx(line.rsquared)
+
+
+def test_likelihood_with_runouts_matches_a_general_optimiser():
+    tests = simulated(0.26, 0.1)
+    tests = tests.assign(runout=(tests.cycles_2 > 4e5).astype(int), cycles_2=tests.cycles_2.clip(upper=4e5))
+
+    def cost(p):
+        centre = [
+            np.log(t.life_2 * second_ratio(t.cycles_1 / t.life_1, t.life_2 / t.life_1, p[0]))
+            for t in tests.itertuples()
+        ]
+        law, y = stats.norm(centre, np.exp(p[1])), np.log(tests.cycles_2)
+        return -np.where(tests.runout, law.logsf(y), law.logpdf(y)).sum()
+
+    best = optimize.minimize(cost, [0.2, -1], method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-12})
+    fit = calib.fit_kosut(tests)
+    assert (fit.method, fit.counts["used"]) == ("mle", 12)
+    assert fit.counts["runouts"] >= 2
+    assert (values(fit)["theta"], fit.statistics["log_likelihood"]) == pytest.approx((best.x[0], -best.fun), abs=1e-6)
+
+
+def test_lives_come_from_the_material():
+    material = calib.Material(stress_life={"k": 5, "knee_stress_MPa": 200, "knee_cycles": 1e6})
+    tests = simulated(0.26).drop(columns=["life_1", "life_2"])
+    assert values(calib.fit_kosut(tests, material=material))["theta"] == pytest.approx(0.26)
+    with pytest.raises(calib.InputError, match="--material"):
+        calib.fit_kosut(tests)
+
+
+def test_a_fitted_curve_widens_the_interval_and_is_seeded():
+    tests, curve = SIMULATED / "simulated_two_step.csv", SIMULATED / "simulated_constant_amplitude.csv"
+    line = values(calib.fit_sn(curve))
+    exact = calib.Material(stress_life={"sigma_f_MPa": line["coefficient"], "b": line["b"]})
+    narrow, wide = (calib.fit_kosut(tests, method="mle", **given) for given in ({"material": exact}, {"curve": curve}))
+    assert values(wide)["theta"] == pytest.approx(values(narrow)["theta"], abs=1e-6)
+    assert wide.parameters["theta"].stderr > 1.05 * narrow.parameters["theta"].stderr
+    assert wide.parameters["theta"].lower < narrow.parameters["theta"].lower < 0.26 < wide.parameters["theta"].upper
+    assert wide.to_dict() == calib.fit_kosut(tests, method="mle", curve=curve).to_dict()
+    assert codes(wide)[0] == "simulated"
+
+
+def test_theta_outside_the_theory_is_flagged():
+    assert "theta-out-of-range" in codes(calib.fit_kosut(simulated(-0.3)))
+
+
+def test_bundled_simulation_is_what_its_script_writes():
+    for name, text in runpy.run_path(str(DATASETS / "simulate.py"))["tables"]().items():
+        assert (DATASETS / name).read_text(encoding="utf-8") == text
