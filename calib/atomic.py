@@ -64,6 +64,10 @@ def _written_before(folder: Path) -> dict[str, list[str]]:
         return {}
 
 
+def is_own_output(path: Path) -> bool:
+    return sha256(path.read_bytes()) in _written_before(path.parent).get(path.name, [])
+
+
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write `files` into `folder`, replacing or removing only what calib wrote there and nobody changed."""
     before = _written_before(folder)

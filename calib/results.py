@@ -99,9 +99,11 @@ class Source:
     sha256: str
     sheet: str | None = None
     simulated: bool = False
+    table: int | None = None  # its number, where a sheet holds several
 
     def __str__(self) -> str:
-        return self.name if self.sheet is None else f'{self.name}, sheet "{self.sheet}"'
+        sheet = "" if self.sheet is None else f', sheet "{self.sheet}"'
+        return self.name + sheet + ("" if self.table is None else f", table {self.table}")
 
 
 @dataclass(frozen=True, repr=False)

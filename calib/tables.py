@@ -17,6 +17,16 @@ if TYPE_CHECKING:
 CONSTANT_AMPLITUDE = "constant-amplitude"
 TWO_STEP = "two-step"
 BLOCK = "block"
+RECORD = "record"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a table was read, for `calib check`."""
+
+    decisions: tuple[tuple[str, str], ...] = ()  # topic, and what was decided
+    columns: tuple[tuple[str, str, str, str], ...] = ()  # letter, header, meaning, unit
+    skipped: tuple[tuple[int, str, str], ...] = ()  # row, its text, and why it is no test
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +45,10 @@ class Table:
     excluded: NDArray[Any]  # the reason, or "" for a row in use
     warnings: tuple[Notice, ...] = ()
     selection: tuple[str, ...] = ()
+    chosen: tuple[tuple[str, str], ...] = ()  # the columns and values that these rows were selected by
+    title: str = ""
+    problem: str = ""  # for a record: why it is no table of tests
+    reading: Reading = Reading()
 
     def __post_init__(self) -> None:
         for name in ("numbers", "units", "headers", "typed"):
@@ -55,12 +69,22 @@ class Table:
     def in_use(self) -> BoolArray:
         return np.asarray(self.excluded == "", dtype=bool)
 
-    def take(self, keep: BoolArray, description: str) -> "Table":
+    @property
+    def is_stepwise(self) -> bool:
+        """Whether a test takes several rows."""
+        return self.kind == BLOCK and "fraction_1" not in self.headers
+
+    def take(self, keep: BoolArray, description: str, *chosen: tuple[str, str]) -> "Table":
+        if self.is_stepwise and (cut := set(self.specimens[keep]) & set(self.specimens[~keep])):
+            raise InputError(
+                f'{self.source}: {description} holds for only some steps of test "{min(cut)}". Select whole tests.'
+            )
         return replace(
             self,
             numbers={name: values[keep] for name, values in self.numbers.items()},
             typed={name: values[keep] for name, values in self.typed.items()},
             selection=(*self.selection, description),
+            chosen=(*self.chosen, *chosen),
             **{name: values[keep] for name, values in self._per_row().items()},
         )
 
@@ -69,6 +93,8 @@ class Table:
         return replace(self, excluded=np.where(rows & self.in_use, reason, self.excluded))
 
     def require_kind(self, kind: str, analysis: str) -> None:
+        if self.kind == RECORD != kind:
+            raise InputError(self.problem)
         if self.kind != kind:
             raise InputError(
                 f"{self.source} is a {self.kind} table, but {analysis} needs a {kind} table. "
@@ -79,10 +105,13 @@ class Table:
         """A copy as a DataFrame: the columns that calib understood, converted, then the others as typed."""
         import pandas as pd
 
-        columns: dict[str, Any] = {"specimen": self.specimens, **self.numbers, "runout": self.runout}
-        columns["excluded"] = self.excluded
-        understood = {*self.headers.values(), *columns}
-        others = {name: cells for name, cells in self.typed.items() if name not in understood}
+        columns: dict[str, Any] = dict(self.numbers)
+        if self.kind == RECORD:
+            understood = {header for _, header, meaning, _ in self.reading.columns if meaning}
+        else:
+            columns = {"specimen": self.specimens, **columns, "runout": self.runout, "excluded": self.excluded}
+            understood = {header for meaning, header in self.headers.items() if meaning != "comment"}
+        others = {name: cells for name, cells in self.typed.items() if name not in understood and name not in columns}
         frame = pd.DataFrame(columns | others, index=pd.Index(self.rows, name="row"), copy=True)
         frame.attrs["units"] = dict(self.units)
         return frame

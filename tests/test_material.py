@@ -27,9 +27,21 @@ def test_each_form_of_the_line(write, line):
         ("[cyclic_curve]\nn = 0.1", '"cyclic_curve.K_MPa" is missing'),
         ("modulus_MPa = 210", "modulus_MPa"),
         ("format = 2", "later version"),
-        ("name = C45", "line 1"),
+        ("modulus_MPa = 210,000", "line 1"),
     ],
 )
 def test_mistakes_name_the_key(write, text, message):
     with pytest.raises(calib.InputError, match=message):
         calib.read_material(write(text, "m.toml"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_hand_typed_files_are_forgiven_what_is_beyond_doubt(write, encoding):
+    text = (
+        "Name = “Größe 2”\r\nsimulated = True\r\nmodulus_GPa = 215\r\n[Stress-Life]\r\nsigma_f_mpa = 981,3\r\nb = "
+        "–0,102\r\nfatigue_limit_MPa = 32.4 ksi\r\n"
+)  # fmt: skip
+    material = calib.read_material(write(text.encode(encoding), "m.toml"))
+    assert (material.name, material.simulated, material.modulus_MPa) == ("Größe 2", True, 215000)
+    line = material.stress_life
+    assert (line.sigma_f_MPa, line.b, line.fatigue_limit_MPa) == pytest.approx((981.3, -0.102, 223.39), rel=1e-4)

@@ -1,6 +1,6 @@
 """Turning results into the tables of material.toml."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from calib.material import (
     Fit,
     Kosut,
     LimitingLine,
+    Material,
     StrainLife,
     StressLife,
     Uncertainty,
@@ -33,7 +34,9 @@ def _section(
     """`names` maps the file's keys to the result's parameters; None unless each has a value and a closed interval."""
     found = {key: result.parameters.get(name) for key, name in names.items()}
     parameters = {
-        key: p for key, p in found.items() if p and p.value is not None and (p.fixed or None not in (p.lower, p.upper))
+        key: p
+        for key, p in found.items()
+        if p and p.value is not None and (p.fixed or key == "d" or None not in (p.lower, p.upper))
     }
     if len(parameters) < len(found):
         return None
@@ -122,3 +125,35 @@ def sections_from(result: Result) -> dict[str, Constants | None]:
     if any(notice.code in _UNUSABLE for notice in result.warnings):
         return {}
     return _CONVERTERS[result.analysis](result)
+
+
+def _preference(result: Result) -> tuple[bool, bool, int]:
+    """Fully reversed before other ratios, separate lines before a direct fit, then the larger sample."""
+    is_reversed = result.conventions.get("tested_at", "ratio -1").endswith("ratio -1")
+    return not is_reversed, result.method == "direct", -result.counts.get("used", 0)
+
+
+def assemble(given: Material, results: Sequence[tuple[str, Result]]) -> tuple[Material, list[str]]:
+    """The given constants with the best-founded fitted ones added, and notes on the choices made.
+
+    `results` pairs each result with the words that tell its tests from the others.
+    """
+    offers: dict[str, list[tuple[str, Result, Constants | None]]] = {}
+    for subject, result in sorted(results, key=lambda pair: _preference(pair[1])):
+        for name, section in sections_from(result).items():
+            offers.setdefault(name, []).append((subject, result, section))
+    update: dict[str, Any] = {}
+    notes = []
+    for name, candidates in offers.items():
+        subject, result, section = next((each for each in candidates if each[2] is not None), candidates[0])
+        if getattr(given, name) is not None:
+            notes.append(f"[{name}] was given, so material.toml and later analyses keep it, not the fitted one.")
+        elif section is None:
+            notes.append(f"material.toml has no [{name}], because these tests do not determine it well enough.")
+        else:
+            update[name] = section
+            if given.modulus_MPa is None and (modulus := result.statistics.get("modulus")):
+                update.setdefault("modulus_MPa", modulus)
+            if len({each[0] for each in candidates}) > 1:
+                notes.append(f"[{name}] in material.toml comes from: {subject}.")
+    return given.model_copy(update=update), notes

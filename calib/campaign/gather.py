@@ -3,15 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import cast
 
-from calib.atomic import sha256
+from calib.atomic import is_own_output, sha256
 from calib.campaign.settings import CAMPAIGN_FILE, Campaign, Exclusion, TableEntry, read_campaign
 from calib.errors import InputError, listing
 from calib.fitters.common import MaterialSource, as_material
 from calib.loaders import selection
-from calib.loaders.files import TABLE_SUFFIXES
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import read_tables
+from calib.loaders.sources import TABLE_SUFFIXES
 from calib.material import Material
 from calib.results import Source
 from calib.tables import Table
@@ -46,7 +47,7 @@ def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, read
     if not paths:
         raise InputError("Name a table, a workbook, a folder or a campaign.toml.")
     for path in paths:
-        if not path.exists():
+        if not path.exists() and str(path) != "-":
             raise InputError(f"Cannot find {path}. Check the name and the folder.")
     named = [path / CAMPAIGN_FILE if path.is_dir() else path for path in paths]
     settings = [path for path in named if path.suffix.lower() == ".toml" and path.is_file()]
@@ -54,7 +55,9 @@ def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, read
         raise InputError(f"One report covers one campaign, not {listing(settings)}. A material goes with --material.")
     campaign, material_file = read_campaign(settings[0]) if settings else (Campaign(), None)
     if material is None and campaign.material is None:
-        material = next((p / MATERIAL_FILE for p in paths if (p / MATERIAL_FILE).is_file()), None)
+        # An earlier report's material is a result, and would freeze the constants of tables corrected since.
+        beside = (path / MATERIAL_FILE for path in paths)
+        material = next((file for file in beside if file.is_file() and not is_own_output(file)), None)
     if material is not None:
         material_file = None if isinstance(material, Material) else Path(material)
     given = as_material(material or campaign.material)
@@ -70,7 +73,7 @@ def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, read
     if not entries:
         raise InputError(unread[0][1] if unread else f"There is no test table in {listing(paths)}.")
     others = [Source(path.name, sha256(path.read_bytes())) for path in (*settings, material_file) if path]
-    inputs = dict.fromkeys([*(replace(entry.table.source, sheet=None) for entry in entries), *others])
+    inputs = dict.fromkeys([*(replace(entry.table.source, sheet=None, table=None) for entry in entries), *others])
     name = (
         campaign.name
         or given.name
@@ -95,27 +98,29 @@ def _read(
     entries, unread, matched = [], [], dict.fromkeys(exclusions, "")
     for path, entry, is_named in files:
         own = [exclusion for exclusion in exclusions if exclusion.file in (None, entry.file)]
-        options = ReadOptions(
-            column={**entry.column, **(reading.get("column") or {})},
-            unit={**entry.unit, **(reading.get("unit") or {})},
-            where={**entry.where, **(reading.get("where") or {})},
-            sheet=reading.get("sheet") or entry.sheet,
-            runout_at=reading.get("runout_at") or entry.runout_at,
-        )
+        stated = entry.model_dump(exclude={"file", "title", "by"}, exclude_none=True)
+        for name, value in reading.items():
+            if value is not None and name != "exclude":
+                stated[name] = {**stated[name], **value} if isinstance(value, Mapping) else value
+        shared = {exclusion.specimen: exclusion.reason for exclusion in own}
         try:
-            found = read_tables(path, options, {exclusion.specimen: exclusion.reason for exclusion in own})
+            found = read_tables("-" if str(path) == "-" else path, cast(ReadOptions, stated), shared, len(files) == 1)
+            outcomes = [item.outcome for item in found]
         except InputError as error:
-            found = [error]
-        errors = [item for item in found if isinstance(item, InputError)]
-        if is_named and len(errors) == len(found):
+            outcomes = [error]
+        outcomes = [InputError(o.problem) if isinstance(o, Table) and o.problem else o for o in outcomes]
+        errors = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
+        if is_named and len(errors) == len(outcomes):
             raise errors[0]
         unread += [(f"Reading {path.name}", str(error)) for error in errors]
-        for table in (item for item in found if isinstance(item, Table)):
+        for table in (outcome for outcome in outcomes if isinstance(outcome, Table)):
             for exclusion in own:
                 if selection.rows_named(table, exclusion.specimen).any():
                     _match_once(exclusion, matched, str(table.source))
             table = replace(table, source=replace(table.source, simulated=campaign.simulated or table.source.simulated))
-            title = entry.title or (table.source.sheet if len(found) > 1 else None) or path.stem
+            within = table.source.sheet if len({item.source.sheet for item in found}) > 1 else None
+            part = (table.title or f"table {table.source.table}") if table.source.table else None
+            title = ", ".join(filter(None, [entry.title, within, part])) or path.stem
             entries.append(Entry(title, table, by or entry.by))
     if entries and (lost := [exclusion.specimen for exclusion, place in matched.items() if not place]):
         raise InputError(

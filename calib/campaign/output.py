@@ -73,7 +73,9 @@ def results_document(run: Run) -> dict[str, Any]:
         "limits": [*campaign.limits, *run.notes],
         "inputs": [{"name": source.name, "sha256": source.sha256} for source in run.gathered.inputs],
         "options": run.options.model_dump(mode="json", exclude_defaults=True),
-        "results": [{"subject": f.subject, **in_units(f.result, run.options.units).to_dict()} for f in run.findings],
+        "results": [
+            {"subject": f.series.subject, **in_units(f.result, run.options.units).to_dict()} for f in run.findings
+        ],
         "not_run": [{"analysis": what, "reason": why} for what, why in run.not_run],
     }
 
@@ -89,7 +91,7 @@ def report_document(run: Run) -> Document:
             chapter
             for number, finding in enumerate(run.findings, 1)
             for chapter in chapters(
-                in_units(finding.result, units), f"{number}-{finding.result.analysis}", finding.subject
+                in_units(finding.result, units), f"{number}-{finding.result.analysis}", finding.series.subject
             )
         ),
         simulated=run.material.simulated,

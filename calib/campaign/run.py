@@ -1,10 +1,10 @@
 """Running every analysis that a campaign's tables allow, curves first, and assembling the material."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from calib.campaign.constants import sections_from
+from calib.campaign.constants import assemble
 from calib.campaign.gather import Entry, Gathered
 from calib.campaign.settings import Options
 from calib.errors import CalibError, InputError
@@ -15,23 +15,33 @@ from calib.fitters.sn import fit_sn
 from calib.fitters.strain_life import fit_strain_life
 from calib.loaders.levels import amplitude, ratio_series
 from calib.loaders.selection import split
-from calib.material import Constants, Material
-from calib.results import Result
-from calib.tables import BLOCK, CONSTANT_AMPLITUDE, Table
+from calib.material import Material
+from calib.results import Notice, Result
+from calib.tables import BLOCK, CONSTANT_AMPLITUDE, TWO_STEP, Table
 
 # Each analysis with its title and the campaign-wide options that it takes.
 _ANALYSES: dict[str, tuple[str, Callable[..., Result], tuple[str, ...]]] = {
     "sn": ("S-N curve", fit_sn, ("confidence", "reliability", "seed")),
-    "strain_life": ("Strain-life", fit_strain_life, ("confidence", "material")),
-    "kosut": ("Košút's sequence exponent", fit_kosut, ("confidence", "seed", "material")),
-    "a_factor": ("a-factors", fit_a_factor, ("confidence", "reliability", "seed", "material")),
+    "strain_life": ("Strain-life", fit_strain_life, ("confidence",)),
+    "kosut": ("Košút's sequence exponent", fit_kosut, ("confidence", "seed")),
+    "a_factor": ("a-factors", fit_a_factor, ("confidence", "reliability", "seed")),
     "gassner": ("Gassner lines", fit_gassner, ("confidence",)),
 }
 
 
 @dataclass(frozen=True)
-class Finding:
+class Series:
+    """Tests that belong together: of one table, one group and one load ratio."""
+
     subject: str
+    table: Table
+    group: str | None
+    ratio: str | None
+
+
+@dataclass(frozen=True)
+class Finding:
+    series: Series
     result: Result
 
 
@@ -45,67 +55,33 @@ class Run:
     notes: list[str] = field(default_factory=list)
     errors: list[CalibError] = field(default_factory=list)
 
-    def attempt(self, analysis: str, subject: str, table: Table, title: str = "", **own: Any) -> Result | None:
+    def attempt(
+        self, analysis: str, series: Series, title: str = "", notices: Sequence[Notice] = (), **own: Any
+    ) -> Result | None:
         usual_title, fit, takes = _ANALYSES[analysis]
-        shared = {name: self.material if name == "material" else getattr(self.options, name) for name in takes}
-        options = {name: value for name, value in shared.items() if value is not None}
+        shared = {name: value for name in takes if (value := getattr(self.options, name)) is not None}
         try:
-            result = fit(table, **options | getattr(self.options, analysis).model_dump(exclude_none=True) | own)
+            result = fit(series.table, **shared | getattr(self.options, analysis).model_dump(exclude_none=True) | own)
         except CalibError as error:
-            self.not_run.append((f"{title or usual_title}: {subject}" if subject else title or usual_title, str(error)))
+            self.skip(title or usual_title, series, str(error))
             self.errors.append(error)
             return None
-        self.findings.append(Finding(subject, result))
+        self.findings.append(Finding(series, replace(result, warnings=(*notices, *result.warnings))))
         return result
 
-    def adopt(self, findings: list[Finding]) -> None:
-        """Put the best-founded fitted constants into the material. Given constants stay."""
-        offers: dict[str, list[tuple[Finding, Constants]]] = {}
-        wanted: set[str] = set()
-        for finding in sorted(findings, key=_preference):
-            for name, section in sections_from(finding.result).items():
-                wanted.add(name)
-                if section is not None:
-                    offers.setdefault(name, []).append((finding, section))
-        for name in sorted(wanted - offers.keys()):
-            if getattr(self.material, name) is None:
-                self.notes.append(
-                    f"material.toml has no [{name}], because these tests do not determine it well enough."
-                )
-        for name, ((finding, section), *others) in offers.items():
-            if getattr(self.material, name) is not None:
-                self.notes.append(
-                    f"[{name}] was given, so material.toml and later analyses keep it, not the fitted one."
-                )
-                continue
-            update: dict[str, Any] = {name: section}
-            if name in ("strain_life", "cyclic_curve") and (modulus := finding.result.statistics["modulus"]):
-                update["modulus_MPa"] = modulus
-            self.material = self.material.model_copy(update=update)
-            if len(
-                {other.subject for other in findings if other.result.analysis == finding.result.analysis}
-            ) > 1 or any(other.subject != finding.subject for other, _ in others):
-                self.notes.append(f"[{name}] in material.toml comes from: {finding.subject}.")
+    def skip(self, title: str, series: Series, reason: str) -> None:
+        self.not_run.append((f"{title}: {series.subject}" if series.subject else title, reason))
 
 
-def _preference(finding: Finding) -> tuple[bool, bool, int]:
-    """Fully reversed before other ratios, separate lines before a direct fit, then the larger sample."""
-    result = finding.result
-    is_reversed = result.conventions.get("tested_at", "ratio -1").endswith("ratio -1")
-    return not is_reversed, result.method == "direct", -result.counts.get("used", 0)
-
-
-def _series(entry: Entry, named: bool) -> Iterator[tuple[str, Table]]:
-    """The entry's tests by group and by load ratio, each with the words that tell it from the others."""
-    groups = split(entry.table, entry.by) if entry.by else {"": entry.table}
+def _series(entry: Entry, named: bool) -> Iterator[Series]:
+    groups: dict[str, Table] = split(entry.table, entry.by) if entry.by else {"": entry.table}
     for group, table in groups.items():
         words = [entry.title] * named + [f"{entry.by} = {group}"] * bool(entry.by)
-        ratios = ratio_series(table) if table.kind == CONSTANT_AMPLITUDE else {}
-        ratios = {name: rows for name, rows in ratios.items() if (rows & table.in_use).any()}
+        ratios = {name: rows for name, rows in ratio_series(table).items() if (rows & table.in_use).any()}
         if len(ratios) < 2:
-            yield ", ".join(words), table
+            yield Series(", ".join(words), table, group or None, next(iter(ratios), None))
         for name, rows in ratios.items() if len(ratios) > 1 else ():
-            yield ", ".join([*words, name]), table.take(rows, name)
+            yield Series(", ".join([*words, name]), table.take(rows, name), group or None, name)
 
 
 def run_campaign(gathered: Gathered, options: Options) -> Run:
@@ -113,44 +89,59 @@ def run_campaign(gathered: Gathered, options: Options) -> Run:
     update = {"name": gathered.given.name or gathered.name, "simulated": simulated}
     update["source"] = gathered.given.source or gathered.campaign.citation
     run = Run(gathered, options, gathered.given.model_copy(update=update), not_run=list(gathered.unread))
-    series = [item for entry in gathered.entries for item in _series(entry, len(gathered.entries) > 1)]
-    curves = [(subject, table) for subject, table in series if table.kind == CONSTANT_AMPLITUDE]
-    strain_lines = [table for subject, table in curves if _constant_amplitude(run, subject, table)]
-    run.adopt(run.findings)
-    first = len(run.findings)
-    for subject, table in series:
-        if table.kind == BLOCK:
-            run.attempt("a_factor", subject, table)
-            run.attempt("gassner", subject, table)
-        elif table.kind != CONSTANT_AMPLITUDE:
-            needs_line = "strain_amplitude_1" in table.numbers and run.material.strain_life is None
-            run.attempt(
-                "kosut",
-                subject,
-                table,
-                curve=strain_lines[0] if needs_line and len(strain_lines) == 1 else None,
-            )
-    run.adopt(run.findings[first:])
+    every = [series for entry in gathered.entries for series in _series(entry, len(gathered.entries) > 1)]
+    for series in every:
+        if series.table.kind == CONSTANT_AMPLITUDE:
+            _constant_amplitude(run, series)
+    curves = list(run.findings)
+    for series in every:
+        if series.table.kind in (BLOCK, TWO_STEP):
+            _sequences(run, series, curves)
     if not run.findings:
-        raise (type(run.errors[0])(str(run.errors[0])) if run.errors else InputError("There is nothing to analyse."))
+        raise run.errors[0] if run.errors else InputError("There is nothing to analyse.")
+    run.material, run.notes = assemble(run.material, [(f.series.subject, f.result) for f in run.findings])
     return run
 
 
-def _constant_amplitude(run: Run, subject: str, table: Table) -> bool:
-    """Fit what suits the table; True if it is strain-controlled."""
-    strain, stress, plastic = (amplitude(table, name) for name in ("strain", "stress", "plastic_strain"))
+def _constant_amplitude(run: Run, series: Series) -> None:
+    strain, stress, plastic = (amplitude(series.table, name) for name in ("strain", "stress", "plastic_strain"))
     if strain is None and (plastic is None or stress is None):
-        run.attempt("sn", subject, table)
-        return False
-    lines = run.attempt("strain_life", subject, table, method="lines") if stress or plastic else None
+        run.attempt("sn", series)
+        return
+    lines = run.attempt("strain_life", series, method="lines", material=run.material) if stress or plastic else None
     if lines is None:
-        run.attempt("sn", subject, table, level=run.options.sn.level or (strain and "strain_amplitude"))
-    if run.attempt("strain_life", subject, table, "Strain-life, direct fit", method="direct") and lines is not None:
-        direct = run.findings.pop()
-        if direct.result.parameters["b"].value is None:
-            # Beside the lines, a direct fit that determines nothing is worth its reason and no chapter.
-            title = f"Strain-life, direct fit: {subject}" if subject else "Strain-life, direct fit"
-            run.not_run.append((title, next(n.message for n in direct.result.warnings if n.code == "not-identifiable")))
-        else:
-            run.findings.append(direct)
-    return True
+        run.attempt("sn", series, level=run.options.sn.level or (strain and "strain_amplitude"))
+    title = "Strain-life, direct fit"
+    direct = run.attempt("strain_life", series, title, method="direct", material=run.material)
+    if lines is not None and direct is not None and direct.parameters["b"].value is None:
+        # Beside the lines, a direct fit that determines nothing is worth its reason and no chapter.
+        run.findings.pop()
+        run.skip(title, series, next(n.message for n in direct.warnings if n.code == "not-identifiable"))
+
+
+def _sequences(run: Run, series: Series, curves: list[Finding]) -> None:
+    """Judge two-step and block tests against the curves of their own group and load ratio, where there are any."""
+    own = [found for found in curves if found.series.group == series.group] or curves
+    own = [found for found in own if found.series.ratio == series.ratio] or own
+    material, _ = assemble(run.material, [(found.series.subject, found.result) for found in own])
+    lines = [found for found in own if found.result.conventions.get("level") == "strain_amplitude"]
+    needs_line = "strain_amplitude_1" in series.table.numbers and material.strain_life is None and len(lines) == 1
+    fitted = {
+        getattr(material, name).fit.origin
+        for name in ("stress_life", "strain_life")
+        if getattr(material, name) is not getattr(run.material, name)
+    }
+    notices = []
+    is_a_choice = len({found.series.subject for found in own}) > 1 or (own and own[0].series.group != series.group)
+    if fitted and is_a_choice and "life_1" not in series.table.numbers:
+        message = (
+            f"These tests have no curve of their own, and were judged against that of {' and '.join(sorted(fitted))}."
+        )
+        notices.append(Notice("curve-chosen", message))
+    if series.table.kind == BLOCK:
+        run.attempt("a_factor", series, notices=notices, material=material)
+        run.attempt("gassner", series)
+    else:
+        run.attempt(
+            "kosut", series, notices=notices, material=material, curve=lines[0].series.table if needs_line else None
+        )

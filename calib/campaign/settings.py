@@ -26,6 +26,10 @@ class TableEntry(Section):
     unit: dict[str, str] = Field(default_factory=dict)
     where: dict[str, str] = Field(default_factory=dict)
     runout_at: float | Literal["none"] | None = None
+    runout_code: str | None = None
+    table_number: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
     by: str | None = None
 
 

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from calib.cli import fit, reports
+from calib.cli import fit, reports, tables
 from calib.errors import CalibError
 from calib.version import __version__
 
@@ -18,6 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(reports.app)
+app.add_typer(tables.app)
 app.add_typer(fit.app, name="fit")
 
 

@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from calib.errors import InputError
 
-File = Annotated[str, Argument(metavar="FILE", help="The test table.", show_default=False)]
+File = Annotated[str, Argument(metavar="FILE", help="The table, or - for standard input.", show_default=False)]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
 
@@ -30,6 +30,10 @@ SHARED = {
     "where": _many("COLUMN=VALUE", "Use only these rows."),
     "exclude": _many("SPECIMEN", 'Leave out a specimen, or "row 7". It is still listed.'),
     "runout_at": _one(str, "CYCLES|none", "Tests that reached this life are runouts."),
+    "runout_code": _one(str, "CODE", "The code that means a runout in a status column."),
+    "table_number": _one(str, "NUMBER", "The table, where a sheet holds several."),
+    "decimal": _one(str, "point|comma", "The decimal mark, where the file leaves it open."),
+    "encoding": _one(str, "NAME", "A text file's encoding, such as cp1250."),
     "by": _one(str, "COLUMN", "Analyse each value of this column apart."),
     "confidence": _one(float, "FRACTION", "Of intervals (default 0.95) and design values (default 0.9)."),
     "reliability": _one(float, "FRACTION", "The share of specimens that outlast a design value (default 0.9)."),
@@ -39,7 +43,18 @@ SHARED = {
     "plot": _one(Path, "FILE", "Save the main figure as .svg, .png or .pdf."),
     "figure": _one(str, "NAME", "The figure for --plot, if not the main one."),
 }
-READING = ("column", "unit", "sheet", "where", "exclude", "runout_at")
+READING = (
+    "column",
+    "unit",
+    "sheet",
+    "table_number",
+    "where",
+    "exclude",
+    "runout_at",
+    "runout_code",
+    "decimal",
+    "encoding",
+)
 _PAIRS = ("column", "unit", "where", "fix")
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from calib.arrays import BoolArray, FloatArray, floats
 from calib.errors import InputError, counted, require_choice, require_positive, require_probability
 from calib.fitters import a_distribution, limiting_line
+from calib.fitters.checks import loading
 from calib.fitters.common import (
     Confidence,
     MaterialSource,
@@ -87,10 +88,11 @@ def fit_a_factor(
     def fit(rows: Table) -> Result:
         paths, skipped = _paths(constants, path, split_at)
         analysis = _Analysis(block_tests(rows), constants, options, notices=material_notices(constants) + skipped)
+        tested_at, mixed = loading(rows)
+        analysis.notices[:0], analysis.tested_at = mixed, tested_at.get("tested_at")
         if np.any(np.abs(np.nan_to_num(rows.numbers.get("mean_stress", 0))) > 0):
-            analysis.notices.append(
-                Notice("mean-stress-ignored", "The steps have mean stresses, which a-factors ignore.")
-            )
+            message = "The steps have mean stresses, which a-factors ignore."
+            analysis.notices.append(Notice("mean-stress-ignored", message))
         return analysis.result(paths, split_at)
 
     return analyse(table, BLOCK, fit, name="a-factor", by=by, units=units, reading=reading)
@@ -119,6 +121,7 @@ class _Analysis:
     material: Material
     options: _Options
     notices: list[Notice]
+    tested_at: str | None = None
     tables: dict[str, list[Row]] = field(default_factory=dict)
     statistics: dict[str, Any] = field(default_factory=dict)
 
@@ -138,9 +141,11 @@ class _Analysis:
         parameters = [self._path(name, life_at, name == leading) for name, life_at in paths.items()]
         steps = np.concatenate([test.amplitudes for test in self.tests if not test.excluded])
         if "stress" in paths or "hybrid" in paths:
-            self.notices += from_material(self.material, "stress").notices(steps)
+            self.notices += from_material(self.material, "stress").notices(steps, self.tested_at)
         if "strain" in paths:
-            self.notices += from_material(self.material, "strain").notices(cyclic_curve(self.material).strain(steps))
+            self.notices += from_material(self.material, "strain").notices(
+                cyclic_curve(self.material).strain(steps), self.tested_at
+            )
         self.notices += exclusion_notices(self.names, [test.excluded for test in self.tests])
         if (self.used & self.runout).any():
             message = (
@@ -159,6 +164,7 @@ class _Analysis:
             conventions={
                 "equation": "a = measured life / Miner life; limiting line a = A ζ^d / S_max + a0",
                 "path": leading,
+                **({"tested_at": self.tested_at} if self.tested_at else {}),
                 "distribution": options.distribution,
                 "a0": options.a0,
                 "quantile": options.quantile,
@@ -236,7 +242,8 @@ class _Analysis:
             return {"a_mean": Parameter(mean), "a_std": Parameter()}
         law = a_distribution.fit_law(options.distribution, a, failed)
         mean, std = a_distribution.fit_law("normal", a, failed).constants(confidence.intervals)
-        self.statistics["design_a"] = law.design(confidence)
+        is_mixed = any(notice.code == "mixed-ratios" for notice in self.notices)
+        self.statistics["design_a"] = None if is_mixed else law.design(confidence)
         if (p_value := law.goodness()[1]) < 0.05:
             message = (
                 f"The {law.name} distribution fits these a-factors poorly (p = {p_value:.2g}). Try --distribution."
@@ -280,6 +287,11 @@ class _Analysis:
         )
         if name == "envelope" and d is None:
             self.tables["d_profile"] += [{"path": path, **point} for point in rows_from(**line.profile)[::-3][::-1]]
+        if name == "quantile" and leading and line.d_is_at_edge:
+            message = (
+                "The quantile line's d is at the end of the range searched, so its true best value may lie beyond."
+            )
+            self.notices.append(Notice("d-weakly-determined", message))
         if name == "envelope" and leading:
             self._line_notices(line, too_few_spectra)
         return line.parameters, heights

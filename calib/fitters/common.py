@@ -10,7 +10,7 @@ import numpy as np
 from calib.arrays import BoolArray, FloatArray
 from calib.errors import CalibError, InputError, counted, listing, require_choice, require_probability
 from calib.loaders.options import ReadOptions
-from calib.loaders.read import TableSource, read_table
+from calib.loaders.read import TableSource, read_kind
 from calib.loaders.selection import split
 from calib.results import Notice, Parameter, Result, in_units
 from calib.tables import Table
@@ -57,7 +57,7 @@ def analyse(
     reading: ReadOptions,
     compare: Callable[[Mapping[str, Table]], Result] | None = None,
 ) -> Result:
-    table = read_table(source, **reading)
+    table = read_kind(source, kind, reading)
     table.require_kind(kind, f"`fit {name}`")
     if by is None:
         return in_units(_stamped(fit(table), table), units)
@@ -143,6 +143,12 @@ def exclusion_notices(names: Iterable[str], reasons: Iterable[str]) -> list[Noti
         Notice("rows-excluded", f"{counted(len(left_out), 'specimen')} left out ({reason}): {listing(left_out)}.")
         for reason, left_out in by_reason.items()
     ]
+
+
+def generator(seed: int) -> np.random.Generator:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"The seed must be a whole number from 0 up, not {seed}.")
+    return np.random.default_rng(seed)
 
 
 def checked_fix(fix: Mapping[str, float] | None, names: Iterable[str]) -> dict[str, float]:

@@ -7,6 +7,7 @@ import numpy as np
 from calib.arrays import LN10, floats
 from calib.errors import InputError, counted, require_choice
 from calib.fitters.a_distribution import flattened
+from calib.fitters.checks import loading
 from calib.fitters.common import Confidence, analyse, exclusion_notices, row_counts, scaled, statuses
 from calib.fitters.curves.base import Lives
 from calib.fitters.likelihood.limits import limits_for
@@ -167,7 +168,7 @@ def _result(table: Table, regress: str, confidence: float) -> Result:
                 note=reasons,
             ),
         },
-        warnings=(*notices, *exclusion_notices(names, reasons)),
+        warnings=(*loading(table)[1], *notices, *exclusion_notices(names, reasons)),
         conventions={
             "equation": "S_max = coefficient · (2N)^b, or log10 S_max [MPa] = log_s_slope · log10 N + log_s_intercept",
             "regress": regress,

@@ -8,6 +8,7 @@ from scipy import special
 
 from calib.arrays import LN10, FloatArray, floats
 from calib.errors import InputError, counted, listing, require_choice
+from calib.fitters.checks import loading
 from calib.fitters.common import (
     Confidence,
     MaterialSource,
@@ -15,6 +16,7 @@ from calib.fitters.common import (
     as_material,
     exclusion_notices,
     exponential,
+    generator,
     material_notices,
     row_counts,
     scaled,
@@ -85,7 +87,7 @@ def _ratios(tests: TwoStepTests, log_lives: FloatArray) -> Ratios:
 
 
 def _result(tests: TwoStepTests, material: Material, method: str, confidence: float, seed: int) -> Result:
-    table, used, random = tests.table, tests.table.in_use, np.random.default_rng(seed)
+    table, used, random = tests.table, tests.table.in_use, generator(seed)
     log_lives = np.log(tests.lives[:, used])
     ratios = _ratios(tests, log_lives[None])
     if (informative := int((ratios.failed & (np.abs(ratios.log_phi[0]) > 1e-9)).sum())) < 2:
@@ -116,7 +118,8 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
     first, second = tests.cycles / tests.lives
     outside = used & (first**2 + second**2 >= 1)
     notices = material_notices(material) + _notices(theta, table.specimens[outside].tolist(), int(used.sum()), method)
-    notices += tests.notices()
+    tested_at, mixed = loading(table)
+    notices = mixed + notices + tests.notices(tested_at.get("tested_at"))
     reported = table
     if method == "regression":
         reported = reported.excluding(table.runout, "the regression cannot use runouts; --method mle can")
@@ -167,6 +170,8 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
         conventions={
             "equation": "ν1² + 2 φ^θ ν1 ν2 + ν2² = 1, with ν = n/N and φ = N2/N1",
             "lives": tests.lives_from,
+            "damage_quantity": "strain range" if tests.quantity == "strain" else "stress range in MPa",
+            **tested_at,
             "intervals": "bootstrap" if drawn else "exact" if method == "regression" else "profile",
             "confidence": confidence,
             **({"seed": seed} if drawn else {}),
@@ -186,8 +191,7 @@ def _theta(
     value = float(at_curve.theta[0])
     if np.isnan(value):
         return _Theta(Parameter(), np.full(DRAWS, np.nan))
-    each = drawn or at_curve
-    draws = each.theta + each.stderr * random.standard_t(np.nan_to_num(each.dof, nan=1), DRAWS)
+    draws = (drawn or at_curve).theta + at_curve.stderr * random.standard_t(at_curve.dof[0], DRAWS)
     if drawn is None:
         return _Theta(Parameter(value, at_curve.stderr[0], limits[0], limits[1]), draws)
     if np.isnan(draws).mean() > 0.5:

@@ -33,7 +33,7 @@ class LifeSource:
         errors /= np.sqrt(random.chisquare(self.dof, (draws, 1)) / self.dof)
         return floats(errors @ self.curve.log_life_gradient(levels).T)
 
-    def notices(self, levels: FloatArray) -> list[Notice]:
+    def notices(self, levels: FloatArray, tests_at: str | None) -> list[Notice]:
         notices = []
         if self.tested is not None and (beyond := levels[outside(levels, floats(self.tested))]).size:
             message = (
@@ -44,8 +44,17 @@ class LifeSource:
         if not self.kind_is_stated:
             message = f"The {self.description} does not say that its level is an amplitude. It was taken as one."
             notices.append(Notice("level-kind-unstated", message))
-        if self.tested_at and not self.tested_at.endswith(("ratio -1", "mean stress 0 MPa")):
-            message = f"The {self.description} holds at {self.tested_at}. These tests are taken to be at the same."
+        curve_at = self.tested_at or "stress ratio -1"
+        if (tests_at or "stress ratio -1").partition(" ")[2] != curve_at.partition(" ")[2]:
+            message = (
+                f"The {self.description} {'holds' if self.tested_at else 'is taken to hold'} at {curve_at}, and "
+                "these tests "
+                + (
+                    f"ran at {tests_at}. No mean-stress correction is made."
+                    if tests_at
+                    else "are taken to be at the same."
+                )
+            )
             notices.append(Notice("curve-ratio", message))
         return notices
 

@@ -5,11 +5,12 @@ it, is the quantile regression at any probability under 1/n, so one routine solv
 every bootstrap sample at once.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calib.arrays import FloatArray, floats
+from calib.fitters.common import generator
 from calib.fitters.likelihood.small_samples import tails
 from calib.models.a_factor import limiting_line
 from calib.results import Parameter
@@ -37,6 +38,7 @@ def _best_lines(
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """A, a0 and the check loss for each set of tests along the last axis, by bisection on the loss's slope in A."""
     n = x.shape[-1]
+    probability = max(probability, 0.5 / n)
     rank = int(np.ceil(probability * n - 1e-9)) - 1
     x, a = np.broadcast_arrays(x, a)
     gaps = np.diff(np.sort(x), axis=-1)
@@ -77,7 +79,7 @@ def fit_limiting_line(
     slopes, intercepts, losses = _best_lines(x, a, share, halvings=60)
     best = int(np.argmin(losses.round(12)))
 
-    picks = np.random.default_rng(seed).integers(len(a), size=(RESAMPLES, len(a)))
+    picks = generator(seed).integers(len(a), size=(RESAMPLES, len(a)))
     coarse = np.unique([best, *(len(exponents) - np.geomspace(1, len(exponents), 16).round().astype(int))])
     drawn_slopes, drawn_intercepts, drawn_losses = _best_lines(x[coarse][:, picks], a[picks], share, halvings=24)
     chosen = drawn_losses.argmin(axis=0), np.arange(RESAMPLES)
@@ -89,6 +91,9 @@ def fit_limiting_line(
     exponent = Parameter(d, fixed=True)
     if d is None and slopes[best] > 0:
         exponent = summarised(exponents[best], exponents[coarse][chosen[0]])
+        # A limit at the end of the search is the search's, not the tests'.
+        lower, upper = (None if limit in EXPONENTS[[0, -1]] else limit for limit in (exponent.lower, exponent.upper))
+        exponent = replace(exponent, lower=lower, upper=upper)
     parameters = {
         "A": summarised(slopes[best], drawn_slopes[chosen], "MPa"),
         "d": exponent if exponent.value is not None else Parameter(),

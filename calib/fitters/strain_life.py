@@ -58,7 +58,7 @@ def fit_strain_life(
 
     Parameters
     ----------
-    material : gives the modulus, unless `modulus` or the table does
+    material : gives the modulus, unless `modulus` does; otherwise the table's own is used
     modulus : Young's modulus [MPa, or with a unit: "116 GPa"]
     method : "lines" fits the elastic and plastic lines apart; "direct" fits the total strain;
         "auto" takes "lines" unless the table has only total strain and life
@@ -79,7 +79,7 @@ def fit_strain_life(
     of_material, chosen = as_material(material).modulus_MPa, Confidence.chosen(confidence)
 
     def fit(rows: Table) -> Result:
-        tests = strain_tests(rows, given or (None if "modulus" in rows.numbers else of_material), plastic)
+        tests = strain_tests(rows, given or of_material, plastic)
         has_parts = np.isfinite(tests.stress).any() or np.isfinite(tests.plastic).any()
         direct = method == "direct" or (method == "auto" and not has_parts)
         return _Analysis(tests, regress, plastic_floor, chosen).result(direct)
@@ -106,6 +106,14 @@ class _Analysis:
         tests, table = self.tests, self.tests.table
         if not direct and self.regress == "level":
             table = table.excluding(table.runout, "least squares cannot use runouts; --regress life can")
+        if not direct:
+            table = (
+                table.excluding(
+                    np.isnan(tests.stress) & np.isnan(tests.plastic), "no stress or plastic strain recorded"
+                )
+                if np.isfinite(np.fmax(tests.stress, tests.plastic)).any()
+                else table
+            )
         used, failed = table.in_use, ~table.runout
         with_strain = used & np.isfinite(tests.strain)
         lives = Lives(tests.strain[with_strain], tests.cycles[with_strain], failed[with_strain])
@@ -189,6 +197,9 @@ class _Analysis:
         if (line.slope.value or 0) * (1 if names[1] == "n" else -1) < 1e-9:
             self._undetermined(names, f"the {title} slopes the wrong way in these tests.")
             return
+        if line.slope.lower is None or line.exponent.lower is None:
+            self._undetermined(names, f"the {count} points of the {title} show no trend beyond their scatter.")
+            return
         self.lines[names[1]] = line
         self.parameters |= {names[0]: line.level_at(1.0, _UNITS[names[0]]), names[1]: line.exponent}
         if line.fit.least_squares:
@@ -236,7 +247,7 @@ class _Analysis:
         fit, level, modulus = fit_total_strain(lives), self.confidence.intervals, self.tests.modulus
         self.statistics["log_likelihood"] = fit.optimum.value
         names = ("sigma_f", "b", "epsilon_f", "c")
-        remedy = "The drawn curve holds within the tested strains only. Stress amplitudes would separate the two lines."
+        remedy = "Total strain alone does not separate the two lines; their sum holds within the tested strains only."
         if not fit.is_curved(level):
             self._undetermined(names, f"total strain against life is a straight line within its scatter. {remedy}")
         elif not fit.is_interior:

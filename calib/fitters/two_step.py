@@ -10,10 +10,11 @@ from calib.fitters.common import without_gaps
 from calib.fitters.life_source import LifeSource, from_basquin_fit, from_material
 from calib.fitters.sn import fit_sn
 from calib.loaders.levels import amplitude
-from calib.loaders.read import TableSource, read_table
+from calib.loaders.read import TableSource, read_kind
+from calib.loaders.selection import selected_like
 from calib.material import Material
 from calib.results import Notice
-from calib.tables import Table
+from calib.tables import CONSTANT_AMPLITUDE, Table
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class TwoStepTests:
     lives: FloatArray
     from_curve: BoolArray
     source: LifeSource | None
+    quantity: str
 
     @property
     def lives_are_uncertain(self) -> bool:
@@ -49,8 +51,8 @@ class TwoStepTests:
         has_line = material.stress_life is not None and material.stress_life.level != "max_stress"
         return from_material(material, "stress") if has_line else None
 
-    def notices(self) -> list[Notice]:
-        return self.source.notices(self.levels[self.from_curve & self.table.in_use]) if self.source else []
+    def notices(self, tests_at: str | None) -> list[Notice]:
+        return self.source.notices(self.levels[self.from_curve & self.table.in_use], tests_at) if self.source else []
 
 
 def _pair(table: Table, stem: str) -> FloatArray:
@@ -69,7 +71,7 @@ def two_step_tests(table: Table, material: Material, curve: "TableSource | None"
     from_curve, source = np.isnan(lives) & np.isfinite(levels) & (levels > 0), None
     has_curve = curve is not None or getattr(material, f"{quantity}_life") is not None
     if from_curve.any() and has_curve:
-        source = from_material(material, quantity) if curve is None else _fitted(curve, quantity)
+        source = from_material(material, quantity) if curve is None else _fitted(curve, quantity, table)
         lives[from_curve] = source.curve.life(levels[from_curve])
     elif np.isnan(lives).all(axis=1).any():
         raise InputError(
@@ -79,10 +81,10 @@ def two_step_tests(table: Table, material: Material, curve: "TableSource | None"
     table = without_gaps(table, {"cycle count": cycles.sum(axis=0), "constant-amplitude life": lives.sum(axis=0)})
     table = table.excluding((cycles == 0).any(axis=0), "it ran at one level only")
     table = table.excluding(cycles[0] >= lives[0], "its first step alone reached the life N1")
-    return TwoStepTests(table, levels, cycles, lives, from_curve, source)
+    return TwoStepTests(table, levels, cycles, lives, from_curve, source, quantity)
 
 
-def _fitted(tests: TableSource, quantity: str) -> LifeSource:
-    table = read_table(tests)
+def _fitted(tests: TableSource, quantity: str, like: Table) -> LifeSource:
+    table = selected_like(read_kind(tests, CONSTANT_AMPLITUDE, {}), like)
     level = f"{quantity}_amplitude" if amplitude(table, quantity) else None
     return from_basquin_fit(fit_sn(table, level=level), quantity)

@@ -1,36 +1,125 @@
-"""Giving each column its meaning and unit."""
+"""Giving each column its meaning and unit, by stated rules where two columns compete."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from calib.errors import InputError, require_choice, suggestion
-from calib.loaders.grid import Grid
-from calib.loaders.meanings import MEANINGS
+from calib.loaders.grid import Grid, shortened, text_of
+from calib.loaders.headers import Header, read_header
+from calib.loaders.layout.headings import find_named
+from calib.loaders.meanings import LEVELS, LIVES, MEANINGS, form_of
+from calib.loaders.numbers import is_missing
 from calib.units import find_unit
+
+IGNORE = "ignore"
+_RULE = "failure goes before crack initiation, mid-life before the first cycle, and a plain name before a qualified one"
 
 
 @dataclass(frozen=True)
 class Column:
     index: int
-    unit: str
+    unit: str = ""
+    scale: float = 1.0
+    unit_is_given: bool = False  # by the user, who is then not asked again
 
 
-def assign_columns(grid: Grid, named: Mapping[str, str], units: Mapping[str, str]) -> dict[str, Column]:
-    found = {}
-    for meaning in (*named, *units):
+def assign_columns(
+    grid: Grid, named: Mapping[str, str], units: Mapping[str, str], strict: bool = True
+) -> dict[str, Column]:
+    """`strict` is off where the options are shared by several tables, so that one need not have every column."""
+    headers = [read_header(header) for header in grid.headers]
+    chosen: dict[str, int] = {}
+    taken = set()
+    for meaning, wanted in named.items():
+        require_choice("column meaning", meaning, [*MEANINGS, IGNORE])
+        for name in [wanted] if meaning != IGNORE or wanted in grid.headers else wanted.split(","):
+            if (index := find_named(name.strip(), grid.headers, grid.letters)) is not None:
+                taken.add(index)
+                chosen |= {meaning: index} if meaning != IGNORE else {}
+            elif strict:
+                raise InputError(
+                    f'{grid.source} has no column "{name}". {suggestion(name, filter(None, grid.headers))}'
+                )
+    offers: dict[str, list[int]] = {}
+    settled = set(chosen) | (set(LIVES) if set(LIVES) & set(chosen) else set())
+    for index, header in enumerate(headers):
+        if header.meaning and index not in taken and header.meaning not in settled:
+            offers.setdefault(header.meaning, []).append(index)
+    if set(LEVELS) & set(chosen):
+        _yield_to_named_level(offers, chosen)
+    for meaning, indices in offers.items():
+        if sure := [index for index in indices if not headers[index].unknown]:
+            chosen[meaning] = _choose(grid, meaning, sure, headers)
+    for meaning, indices in offers.items():
+        if meaning not in chosen and _is_needed(meaning, chosen, grid, indices[0]):
+            chosen[meaning] = _choose(grid, meaning, indices, headers)
+            message = (
+                f'Column "{shortened(grid.headers[chosen[meaning]])}" was taken as {meaning}, though calib does not '
+                "know all its words."
+            )
+            grid.warn("column-guessed", f"{message} If that is wrong, name the right one with --column.")
+    _one_life(grid, chosen, headers)
+    for meaning in units:
         require_choice("column meaning", meaning, MEANINGS)
-    for header in named.values():
-        if header not in grid.headers:
-            raise InputError(f'{grid.source} has no column "{header}". {suggestion(header, grid.headers)}')
-    chosen = {header: meaning for meaning, header in named.items()}
-    for index, header in enumerate(grid.headers):
-        words = re.findall(r"[^\s_\[\]()]+", header)
-        unit = words.pop() if len(words) > 1 and words[-1] != "1" and find_unit(words[-1]) else ""
-        meaning = "_".join(words).lower()
-        if (joined := f"{meaning}_{unit}".lower()) in MEANINGS:
-            meaning, unit = joined, ""
-        if header in chosen or (meaning in MEANINGS and meaning not in named):
-            meaning = chosen.get(header, meaning)
-            found[meaning] = Column(index, units.get(meaning, unit))
-    return found
+        if strict and meaning not in chosen:
+            raise InputError(f"{grid.source} has no {meaning} column to take the unit. {suggestion(meaning, chosen)}")
+    return {meaning: _column(index, headers[index], units.get(meaning)) for meaning, index in chosen.items()}
+
+
+def _column(index: int, header: Header, given: str | None) -> Column:
+    return Column(index, header.unit, header.scale) if given is None else Column(index, given, unit_is_given=True)
+
+
+def _yield_to_named_level(offers: dict[str, list[int]], chosen: Mapping[str, int]) -> None:
+    """A level that the user named must be the one fitted, so no other column may state the same quantity."""
+    for meaning in chosen:
+        for rival in (
+            LEVELS if meaning == "load" else (meaning.partition("_")[0] + end for end in ("_amplitude", "_range", ""))
+        ):
+            if meaning in LEVELS and meaning.partition("_")[0] in ("stress", "strain", "load"):
+                offers.pop(rival, None)
+
+
+def _is_needed(meaning: str, chosen: Mapping[str, int], grid: Grid, index: int) -> bool:
+    """A header with unknown words counts only if the table would fail, or lose its runouts, without it."""
+    if meaning in ("runout", "failed"):
+        few_codes = len({text_of(cell) for cell in grid.columns[index] if not is_missing(cell)}) <= 2
+        return few_codes and not {"runout", "failed", "status"} & set(chosen)
+    return any(meaning in choices for choices in form_of([*chosen, meaning]).missing(chosen))
+
+
+def _choose(grid: Grid, meaning: str, indices: list[int], headers: list[Header]) -> int:
+    indices = [index for index in indices if not all(map(is_missing, grid.columns[index]))] or indices
+    best, *others = sorted(indices, key=lambda index: headers[index].rank)
+    name = f'"{shortened(grid.headers[best])}"'
+    if MEANINGS[meaning].dimension == "text":
+        return best
+    for other in others:
+        rival = f'"{shortened(grid.headers[other])}"'
+        units = {find_unit(headers[index].unit) for index in (best, other)}
+        if grid.columns[other] == grid.columns[best]:
+            continue
+        if headers[other].rank > headers[best].rank:
+            grid.warn(
+                "column-chosen",
+                f"{name} was used as {meaning}, not {rival}: {_RULE}. To change that, use --column {meaning}=HEADER.",
+            )
+        elif len(units - {None}) == 2 and headers[other].concepts == headers[best].concepts:
+            grid.decisions.append(("Columns", f"{name} and {rival} differ in unit only; the first is used"))
+        else:
+            raise InputError(
+                f"{grid.source}: both {name} (column {grid.letters[best]}) and {rival} (column {grid.letters[other]}) "
+                f"could be {meaning}. Choose one with --column {meaning}={grid.letters[best]}."
+            )
+    if not others and "initiation" in headers[best].concepts:
+        grid.warn("life-is-initiation", f"The life is {name}, so every life in the result is to crack initiation.")
+    return best
+
+
+def _one_life(grid: Grid, chosen: dict[str, int], headers: list[Header]) -> None:
+    if all(life in chosen for life in LIVES):
+        cycles, reversals = (headers[chosen[life]] for life in LIVES)
+        unused = "cycles" if cycles.rank > max(reversals.rank, 1) else "reversals"
+        grid.decisions.append(
+            ("Columns", f'"{grid.headers[chosen.pop(unused)]}" is not used, since another column gives the life')
+        )

@@ -1,70 +1,202 @@
-"""Converting a column to calib's units, without guessing silently where none is stated."""
+"""A column's cells as numbers in calib's units, without guessing silently where no unit is stated."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from calib.arrays import FloatArray
+from calib.arrays import BoolArray, FloatArray, floats
+from calib.errors import InputError
 from calib.loaders.columns import Column
-from calib.loaders.grid import Grid
+from calib.loaders.decimals import Expectation, Numbers, decimal_marks, value_of
+from calib.loaders.grid import Cell, Grid, Percent, shortened, text_of
 from calib.loaders.meanings import MEANINGS
-from calib.results import Notice
-from calib.units import find_unit, unit_names
+from calib.loaders.numbers import Number, is_missing, read_number
+from calib.loaders.vocabulary import says
+from calib.units import Unit, find_unit, unit_names
 
-_UNIT_DIMENSION = {"stress": "stress", "strain": "ratio", "share": "ratio", "life": "life", "number": "ratio"}
+_UNIT_DIMENSION = {
+    "stress": "stress",
+    "strain": "ratio",
+    "share": "ratio",
+    "life": "life",
+    "number": "ratio",
+    "load": "force",
+}
 _OWN_UNIT = {"stress": "MPa", "life": "cycles"}
-# Beyond these a number without a unit is not in MPa, or not a fraction.
+# Beyond these a number is not in MPa, or not a strain as a fraction.
 LARGEST_STRESS_MPA = 10_000
 LARGEST_STRAIN = 0.1
+SMALLEST_PERCENT = 0.05
 MODULUS_RANGE_MPA = (1_000, 1_300_000)
+ENDLESS = ("cycles", "reversals", "cycles_2", "life_1", "life_2", "stress_ratio", "strain_ratio")
+TEST_LIVES = ("cycles", "reversals", "cycles_2")
 
 
-def convert(
-    grid: Grid, meaning: str, column: Column, values: FloatArray, notices: list[Notice]
-) -> tuple[FloatArray, str]:
-    """The values in MPa, as a fraction or in cycles, and that unit. A load keeps its own unit."""
+@dataclass(frozen=True)
+class Values:
+    numbers: FloatArray
+    unit: str
+    marks: list[str]  # the runout mark of each cell
+    read_as: str  # the unit that the cells were taken to be in
+
+
+def read_values(grid: Grid, columns: Mapping[str, Column], in_use: BoolArray, decimal: str | None) -> dict[str, Values]:
+    """Rows that are not in use may hold anything."""
+    numeric = {meaning: column for meaning, column in columns.items() if MEANINGS[meaning].dimension in _UNIT_DIMENSION}
+    parsed = {
+        column.index: parse_column(grid, column.index, in_use, meaning in TEST_LIVES)
+        for meaning, column in numeric.items()
+    }
+    expected = {
+        column.index: _expectation(meaning, column, parsed[column.index]) for meaning, column in numeric.items()
+    }
+    marks = decimal_marks(grid, parsed, expected, decimal)
+    return {
+        m: _converted(grid, m, column, parsed[column.index], marks[column.index], in_use)
+        for m, column in numeric.items()
+    }
+
+
+def parse_column(grid: Grid, index: int, in_use: BoolArray, is_life: bool = False) -> Numbers:
+    known: dict[Cell, Number | None] = {}
+    numbers = []
+    for row, cell in enumerate(grid.columns[index]):
+        number = known[cell] if isinstance(cell, str) and cell in known else read_number(cell)
+        if number is None and is_life and says(str(cell))[0] == {"runout"} and not re.search(r"\d", str(cell)):
+            number = Number(np.inf, np.inf)
+        if in_use[row] and not is_missing(cell) and (number is None or (number.mark and not is_life)):
+            is_date = re.match(r"\d{4}-\d\d-\d\d", str(cell))
+            remedy = (
+                "The spreadsheet has turned it into a date; type it again"
+                if is_date
+                else "Correct it, or clear the cell"
+            )
+            raise grid.error(index, f'"{shortened(text_of(cell))}" is not a number. {remedy}.', row)
+        known[cell] = number
+        numbers.append(number)
+    return numbers
+
+
+def _expectation(meaning: str, column: Column, numbers: Numbers) -> Expectation:
     dimension = MEANINGS[meaning].dimension
+    unit = find_unit(next((number.unit for number in numbers if number and number.unit), column.unit))
+    factor = column.scale * (unit.factor if unit and unit.dimension == _UNIT_DIMENSION[dimension] else 1)
+    if dimension == "life":
+        return Expectation(whole=factor <= 1)
+    if meaning == "modulus":
+        return Expectation(MODULUS_RANGE_MPA[0] / factor, MODULUS_RANGE_MPA[1] / factor)
+    if dimension == "stress":
+        return Expectation(0.1 / factor if factor < 1 else 0, LARGEST_STRESS_MPA / factor)
+    if dimension == "strain":
+        return Expectation(1e-5 / factor, 1 / factor)
+    return Expectation() if dimension == "load" else Expectation(0, 999)
+
+
+def _unit(grid: Grid, meaning: str, column: Column, written: str, row: int | None = None) -> Unit | None:
+    dimension = MEANINGS[meaning].dimension
+    unit, wanted = find_unit(written), _UNIT_DIMENSION[dimension]
+    if not written or (written in ("-", "1") and wanted != "ratio" and dimension != "stress"):
+        return None
+    if unit is not None and unit.dimension == wanted:
+        return unit
     if dimension == "load":
-        return values, column.unit
-    factor = 1.0
-    unit = find_unit(column.unit)
-    if column.unit in ("-", "–", "1") and dimension == "life":
-        pass
-    elif unit is not None and unit.dimension == _UNIT_DIMENSION[dimension]:
-        factor = unit.factor
-    elif column.unit:
-        known = ", ".join(unit_names(_UNIT_DIMENSION[dimension]))
-        raise grid.error(
-            column.index,
-            f'"{column.unit}" is not a unit of {dimension}. Give one of {known} with --unit {meaning}=UNIT.',
-        )
-    else:
-        notices += _check_unstated(grid, meaning, column, values)
-    if meaning == "reversals" and (unit is None or unit.name != "reversals"):
-        factor /= 2
+        return Unit(written, wanted, unit.factor if unit else 1.0)
+    remedy = f"Give one of {', '.join(unit_names(wanted))} with --unit {meaning}=UNIT"
+    if dimension == "stress":
+        remedy += f", or fit it as it is with --column load={grid.letters[column.index] or 'HEADER'}"
+    raise grid.error(column.index, f'"{written}" is not a unit of {dimension}. {remedy}.', row)
+
+
+def _converted(grid: Grid, meaning: str, column: Column, numbers: Numbers, mark: str, in_use: BoolArray) -> Values:
+    dimension, cells = MEANINGS[meaning].dimension, grid.columns[column.index]
+    values = floats([value_of(number, mark) if number else np.nan for number in numbers])
+    written = {
+        number.unit: row for row, number in reversed(list(enumerate(numbers))) if number and number.unit and in_use[row]
+    }
+    own = {text: _unit(grid, meaning, column, text, row) for text, row in written.items()}
+    unit = _unit(grid, meaning, column, column.unit)
+    bare = np.array([not (number and number.unit in own) for number in numbers], dtype=bool)
+    stated = values[bare & in_use & np.isfinite(values)]
+    if unit is None and own and dimension != "life" and not any(isinstance(cell, Percent) for cell in cells):
+        if stated.any() and (len(set(own.values())) > 1 or _UNIT_DIMENSION[dimension] == "ratio"):
+            row = int(np.flatnonzero(bare & in_use & np.isfinite(values))[0])
+            raise grid.error(
+                column.index, f"this cell has no unit where others have one. Add it, or use --unit {meaning}=UNIT.", row
+            )
+        unit = next(iter(own.values()))
+    if not column.unit_is_given:
+        _check_believable(grid, meaning, column, unit, float(np.abs(stated).max(initial=0)) * column.scale)
+
+    def factor(found: Unit | None) -> float:
+        if dimension == "load":
+            return found.factor / unit.factor if found and unit else 1.0
+        halved = meaning == "reversals" and (found is None or found.name != "reversals")
+        return (found.factor if found else 1.0) * (0.5 if halved else 1.0)
+
+    factors = {text: factor(found) for text, found in own.items()}
+    plain = factor(unit) * column.scale
     with np.errstate(over="ignore"):
-        return values * factor, _OWN_UNIT.get(dimension, "")
+        values = values * floats([factors.get(number.unit, plain) if number else 1.0 for number in numbers])
+    _check_signs(grid, meaning, column, values, in_use)
+    name = (
+        unit.name
+        if unit
+        else "as marked in the cells"
+        if own
+        else {"stress": "MPa (assumed)", "strain": "fraction"}.get(dimension, "")
+    )
+    marks = [number.mark if number else "" for number in numbers]
+    return Values(
+        values,
+        name if dimension == "load" and unit else _OWN_UNIT.get(dimension, ""),
+        marks,
+        name + f" × {column.scale:g}" * (column.scale != 1),
+    )
 
 
-def _check_unstated(grid: Grid, meaning: str, column: Column, values: FloatArray) -> list[Notice]:
+def _check_signs(grid: Grid, meaning: str, column: Column, values: FloatArray, in_use: BoolArray) -> None:
+    sign = MEANINGS[meaning].sign
+    wrong = (
+        (values < 0) | ((values == 0) & (sign == "positive")) if sign != "any" else np.zeros(len(values), dtype=bool)
+    )
+    size = np.abs(values)
+    absurd = (size > 1e30) & ~(np.isinf(values) & (meaning in ENDLESS)) | (
+        (size < 1e-30) & (size > 0) & (sign != "any")
+    )
+    for rows, cause in ((wrong, f"{meaning} must be positive, not"), (absurd, f"{meaning} cannot be")):
+        if (bad := np.flatnonzero(rows & in_use)).size:
+            cell = shortened(text_of(grid.columns[column.index][bad[0]]))
+            raise grid.error(
+                column.index, f"{cause} {cell}. Correct it, or leave the test out with --exclude.", int(bad[0])
+            )
+
+
+def _check_believable(grid: Grid, meaning: str, column: Column, unit: Unit | None, largest: float) -> None:
     dimension = MEANINGS[meaning].dimension
-    largest = float(np.abs(values[np.isfinite(values)]).max(initial=0))
 
-    def refuse(taken_as: str, example: str) -> Exception:
+    def refuse(taken_as: str, example: str) -> InputError:
         return grid.error(
             column.index,
-            f"no unit is stated, and {largest:g} is not believable as {taken_as}. "
-            f"Put the unit in the header, or give it with --unit {meaning}={example}.",
+            f"{'no unit is stated, and ' if unit is None else ''}{largest:g} is not believable as {taken_as}. "
+            f"Put the right unit in the header, or give it with --unit {meaning}={example}.",
         )
 
-    if dimension == "strain" and largest > LARGEST_STRAIN:
+    if largest == 0:
+        return
+    if dimension == "strain" and (unit is None or unit.factor == 1) and largest > LARGEST_STRAIN:
         raise refuse(f"a plain strain, which would be {largest * 100:g} %", "%" if largest < 20 else "µε")
+    if dimension == "strain" and unit and unit.name == "%" and largest < SMALLEST_PERCENT and "plastic" not in meaning:
+        raise refuse("the largest strain in %", "fraction (or =% if it is right)")
+    if unit is not None:
+        return
     if dimension == "share" and largest > 1:
         raise refuse("a fraction", "%")
-    if dimension != "stress" or largest == 0:
-        return []
     if meaning == "modulus" and not MODULUS_RANGE_MPA[0] <= largest <= MODULUS_RANGE_MPA[1]:
         raise refuse("a modulus in MPa", "GPa")
-    if meaning != "modulus" and largest > LARGEST_STRESS_MPA:
+    if dimension == "stress" and meaning != "modulus" and largest > LARGEST_STRESS_MPA:
         raise refuse("a stress in MPa", "Pa" if largest > 1e6 else "psi")
-    header = grid.headers[column.index]
-    message = f'Column "{header}" states no unit, so it was read as MPa. If that is wrong, use --unit {meaning}=UNIT.'
-    return [Notice("unit-assumed", message)]
+    if dimension == "stress":
+        message = f'Column "{shortened(grid.headers[column.index])}" states no unit, so it was read as MPa.'
+        grid.warn("unit-assumed", f"{message} If that is wrong, use --unit {meaning}=UNIT.")

@@ -7,7 +7,7 @@ import numpy as np
 from calib.arrays import BoolArray, FloatArray
 from calib.errors import InputError, listing, require_choice
 from calib.loaders.meanings import LEVELS
-from calib.tables import Table
+from calib.tables import CONSTANT_AMPLITUDE, Table
 
 LEVEL_NAMES = {
     "stress_amplitude": "stress amplitude",
@@ -38,10 +38,9 @@ def _known(table: Table) -> dict[str, FloatArray]:
     return {name: values for name, values in table.numbers.items() if not np.isnan(values).all()}
 
 
-def amplitude(table: Table, quantity: str) -> Level | None:
-    """The amplitude of "stress", "strain" or "plastic_strain", if the columns determine it."""
-    known = _known(table)
-    meaning, unit = f"{quantity}_amplitude", "MPa" if quantity == "stress" else ""
+def amplitude_routes(table: Table, quantity: str) -> list[tuple[FloatArray, str]]:
+    """Each way in which the columns give the amplitude, the most direct first, with its description."""
+    known, meaning = _known(table), f"{quantity}_amplitude"
     routes: list[tuple[FloatArray, str]] = []
     if meaning in known:
         routes.append((known[meaning], ""))
@@ -56,12 +55,17 @@ def amplitude(table: Table, quantity: str) -> Level | None:
                 routes.append((top * (1 - known["stress_ratio"]) / 2, "maximum stress and stress ratio"))
         if "mean_stress" in known:
             routes.append((top - known["mean_stress"], "maximum and mean stress"))
-    if not routes:
+    return routes
+
+
+def amplitude(table: Table, quantity: str) -> Level | None:
+    """The amplitude of "stress", "strain" or "plastic_strain", if the columns determine it."""
+    if not (routes := amplitude_routes(table, quantity)):
         return None
     values = routes[0][0]
     for other, _ in routes[1:]:
         values = np.where(np.isnan(values), other, values)
-    return Level(meaning, values, unit, routes[0][1])
+    return Level(f"{quantity}_amplitude", values, "MPa" if quantity == "stress" else "", routes[0][1])
 
 
 def mean_stress(table: Table) -> FloatArray | None:
@@ -108,6 +112,8 @@ def ratio_series(table: Table) -> dict[str, BoolArray]:
     Tests at one mean, maximum or minimum stress are one series although their ratio varies.
     """
     known, level, mean = _known(table), amplitude(table, "stress"), mean_stress(table)
+    if table.kind != CONSTANT_AMPLITUDE:
+        return _series_of_sequences(table)
     if "strain_ratio" in known:
         return _series("strain ratio", known["strain_ratio"])
     if amplitude(table, "strain") is not None:
@@ -128,6 +134,27 @@ def ratio_series(table: Table) -> dict[str, BoolArray]:
             if np.isfinite(held).all() and np.ptp(held) <= 0.02 * np.nanmin(level.values):
                 return {f"{name} stress {np.median(held):.4g} MPa": np.ones(len(table), dtype=bool)}
     return series
+
+
+def _series_of_sequences(table: Table) -> dict[str, BoolArray]:
+    """As `ratio_series`, for tests with several steps. A test goes by its first row that states a value."""
+    for meaning in ("strain_ratio", "stress_ratio", "mean_stress"):
+        if (values := _known(table).get(meaning)) is None:
+            continue
+        if table.is_stepwise:
+            first = {
+                name: value
+                for name, value in zip(table.specimens[::-1], values[::-1], strict=True)
+                if not np.isnan(value)
+            }
+            values = np.array([first.get(name, np.nan) for name in table.specimens])
+        if meaning != "mean_stress":
+            return _series(meaning.replace("_", " "), values)
+        names = np.array(
+            [f"mean stress {value:.4g} MPa" if value else "stress ratio -1" for value in np.nan_to_num(values)]
+        )
+        return {str(name): names == name for name in dict.fromkeys(names)}
+    return {}
 
 
 def _is_nominal(ratios: FloatArray | None) -> bool:

@@ -15,6 +15,10 @@ class ReadOptions(TypedDict, total=False):
     where: Mapping[str, object] | None
     exclude: Exclusions | None
     runout_at: float | str | None
+    runout_code: str | int | None
+    table_number: str | int | None
+    decimal: str | None
+    encoding: str | None
 
 
 def check_options(options: ReadOptions) -> None:

@@ -63,5 +63,10 @@ def _test(table: Table, rows: list[int], amplitudes: FloatArray, counts: FloatAr
         excluded = "no life recorded"
     if not excluded and not np.isfinite(amplitudes + counts).all():
         excluded = "a step has no amplitude or no cycles"
+    if not (excluded or in_cycles or abs(counts.sum() - 1) <= 0.02):
+        raise InputError(
+            f'{table.source}, row {table.rows[rows[0]]}: the fractions of test "{name}" add up to '
+            f"{counts.sum():.3g}, not 1. Check for a missing step."
+        )
     row, runout = int(table.rows[rows[0]]), bool(table.runout[rows].any())
     return BlockTest(name, row, amplitudes, counts, in_cycles, life, runout, excluded)

@@ -1,55 +1,130 @@
 """The one way in for every command and every kind of table."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from os import PathLike
-from typing import TYPE_CHECKING, TypeAlias, Unpack
+from typing import IO, TYPE_CHECKING, Any, TypeAlias, Unpack
 
-from calib.errors import InputError, listing, suggestion
+from calib.errors import InputError, listing
 from calib.loaders import selection
-from calib.loaders.build import build_table
-from calib.loaders.files import read_grids
+from calib.loaders.build import NotATestTable, build_table
+from calib.loaders.grid import Grid
+from calib.loaders.layout import find_grids
+from calib.loaders.layout.headings import is_complete, meanings_of
 from calib.loaders.options import ReadOptions, check_options
-from calib.tables import Table
+from calib.loaders.sources import read_sheets
+from calib.results import Source
+from calib.tables import RECORD, Table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-TableSource: TypeAlias = "Table | pd.DataFrame | str | PathLike[str]"
+TableSource: TypeAlias = "Table | pd.DataFrame | str | PathLike[str] | IO[Any]"
+
+
+@dataclass(frozen=True)
+class Found:
+    """One table of a file, or why it cannot be read. `grid` is None if even its cells could not be laid out."""
+
+    source: Source
+    outcome: Table | InputError
+    grid: Grid | None = None
+
+    @property
+    def holds_tests(self) -> bool:
+        return (
+            self.outcome.kind != RECORD
+            if isinstance(self.outcome, Table)
+            else not isinstance(self.outcome, NotATestTable)
+        )
+
+    def table(self) -> Table:
+        if isinstance(self.outcome, InputError):
+            raise self.outcome
+        return self.outcome
 
 
 def read_tables(
-    source: TableSource, options: ReadOptions, shared_exclusions: Mapping[str, str]
-) -> list[Table | InputError]:
-    """Every table in a file, or for each the reason why it cannot be read.
+    source: TableSource, options: ReadOptions, shared_exclusions: Mapping[str, str], strict: bool = True
+) -> list[Found]:
+    """Every test table in a file; if it has none, whatever comes nearest.
 
-    `shared_exclusions` are a whole campaign's, so a table need not hold the specimens that they name.
+    `shared_exclusions` are a whole campaign's, so a table need not hold the specimens that they name. Without
+    `strict` the same goes for the columns named in the options.
     """
-    grids = read_grids(source)
-    if (sheet := options.get("sheet")) is not None:
-        names = [grid.source.sheet or "" for grid in grids]
-        if not (grids := [grid for grid in grids if grid.source.sheet == sheet]):
-            raise InputError(f'{source} has no sheet "{sheet}". {suggestion(sheet, names)}')
-    if not grids:
-        raise InputError(f"{source} is empty.")
-    found: list[Table | InputError] = []
-    for grid in grids:
+    sheets, named = read_sheets(source, options), options.get("column") or {}
+    laid_out: list[Grid | Found] = []
+    for sheet in sheets:
         try:
-            found.append(build_table(grid, options, shared_exclusions))
+            grids = find_grids(sheet, named)
         except InputError as error:
-            found.append(error)
-    return found
+            laid_out.append(Found(sheet.source, error))
+            continue
+        for number, grid in enumerate(grids if len(grids) > 1 else [], 1):
+            grid.source = replace(grid.source, table=number)
+        laid_out += grids
+    if not laid_out:
+        raise InputError(f"{sheets[0].source.name if sheets else 'The workbook'} is empty.")
+    if (wanted := options.get("table_number")) is not None:
+        laid_out = [
+            item
+            for item in laid_out
+            if isinstance(item, Found) or str(wanted) in (str(item.source.table or 1), item.title)
+        ]
+        if not laid_out:
+            raise InputError(f'{sheets[0].source.name} has no table "{wanted}". `calib check` lists its tables.')
+    # Cover sheets and notes are passed over, as long as some sheet holds tests.
+    tests = [item for item in laid_out if isinstance(item, Found) or is_complete(meanings_of(item.headers, named))]
+    found = []
+    for item in tests or laid_out:
+        try:
+            found.append(
+                item
+                if isinstance(item, Found)
+                else Found(item.source, build_table(item, options, shared_exclusions, strict), item)
+            )
+        except InputError as error:
+            found.append(Found(item.source, error, item if isinstance(item, Grid) else None))
+    return (
+        [item for item in found if item.holds_tests]
+        or [item for item in found if isinstance(item.outcome, Table)]
+        or [max(found, key=lambda item: len(item.grid.rows) if item.grid else 0)]
+    )
 
 
 def read_table(source: TableSource, **options: Unpack[ReadOptions]) -> Table:
-    """Read a test table from a file or a DataFrame. Its kind is recognised from its columns."""
+    """Read a table from a path, an open file, a DataFrame, or "-" for standard input.
+
+    Its kind is recognised from its columns. The options are those of the command line: `column`, `unit`, `sheet`,
+    `table_number`, `where`, `exclude`, `runout_at`, `runout_code`, `decimal` and `encoding`.
+    """
+    return read_kind(source, None, options)
+
+
+def read_kind(source: TableSource, kind: str | None, options: ReadOptions) -> Table:
+    """The file's one table, or its one table of this kind."""
     check_options(options)
     if isinstance(source, Table):
         if late := [name for name, value in options.items() if value and name not in ("where", "exclude")]:
             raise InputError(f"{listing(late)} must be given to read_table, when the file is read.")
         return selection.where(selection.exclude(source, options.get("exclude") or ()), options.get("where") or {})
     found = read_tables(source, options, {})
-    if len(found) > 1:
-        raise InputError(f"{source} holds several tables. Choose one with --sheet.")
-    if isinstance(found[0], InputError):
-        raise found[0]
-    return found[0]
+    found = (
+        [item for item in found if isinstance(item.outcome, InputError) or item.outcome.kind == kind] or found
+        if kind
+        else found
+    )
+    if len(found) == 1:
+        return found[0].table()
+    sheets = dict.fromkeys(item.source.sheet for item in found)
+    if len(sheets) > 1:
+        choices = listing(f'"{name}"' for name in sheets)
+        raise InputError(
+            f"{found[0].source.name} has tables on several sheets: {choices}. Choose one with --sheet NAME."
+        )
+    choices = listing(
+        f"{item.source.table}" + (f' ("{item.grid.title}")' if item.grid and item.grid.title else "") for item in found
+    )
+    raise InputError(
+        f"{replace(found[0].source, table=None)} holds several tables: {choices}. Choose one with --table-number."
+    )

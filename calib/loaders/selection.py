@@ -26,7 +26,14 @@ def _cells(table: Table, column: str) -> NDArray[Any]:
     names |= {_folded(header): header for header in table.typed}
     if _folded(column) not in names:
         raise InputError(f'{table.source} has no column "{column}". {suggestion(column, table.typed)}')
-    return table.typed[names[_folded(column)]]
+    cells = table.typed[names[_folded(column)]]
+    if table.is_stepwise:
+        # What is written once for a test holds for all its steps.
+        once = {name: cell for name, cell in zip(table.specimens, cells, strict=True) if cell}
+        return np.array(
+            [cell or once.get(name, "") for name, cell in zip(table.specimens, cells, strict=True)], dtype=object
+        )
+    return cells
 
 
 def _key(cell: object) -> float | str:
@@ -48,8 +55,14 @@ def where(table: Table, conditions: Mapping[str, object]) -> Table:
             raise InputError(
                 f'{table.source} has no row with {column} = "{value}". It has: {listing(dict.fromkeys(cells))}.'
             )
-        table = table.take(keep, f"{column} = {value} ({keep.sum()} of {len(keep)} rows)")
+        table = table.take(keep, f"{column} = {value} ({keep.sum()} of {len(keep)} rows)", (column, str(value)))
     return table
+
+
+def selected_like(table: Table, other: Table) -> Table:
+    """The rows of `table` that match what `other` was selected by, in the columns that both have."""
+    names = {_folded(name) for name in (*table.typed, *table.headers)}
+    return where(table, {column: value for column, value in other.chosen if _folded(column) in names})
 
 
 def rows_named(table: Table, specimen: str) -> BoolArray:
@@ -78,4 +91,4 @@ def split(table: Table, column: str) -> dict[str, Table]:
     cells = _cells(table, column)
     spelled: dict[float | str, str] = {}
     names = np.array([spelled.setdefault(_key(cell), cell or "(blank)") for cell in cells], dtype=object)
-    return {name: table.take(names == name, f"{column} = {name}") for name in spelled.values()}
+    return {name: table.take(names == name, f"{column} = {name}", (column, name)) for name in spelled.values()}

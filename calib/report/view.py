@@ -95,15 +95,17 @@ def chapters(result: Result, key: str = "", subject: str = "") -> list[Chapter]:
     """One chapter, or with groups one for each and then their comparison."""
     key = key or result.analysis
     each = [
-        chapter(
-            group,
-            f"{key}-{number}",
-            ", ".join(filter(None, [subject, f"{result.conventions['by']} = {name}"])),
-        )
+        chapter(group, f"{key}-{number}", _group_subject(result, subject, name))
         for number, (name, group) in enumerate(result.groups.items(), 1)
     ]
     has_own = not result.groups or result.tables or result.warnings
     return [*each, chapter(result, key, subject)] if has_own else each
+
+
+def _group_subject(result: Result, subject: str, name: str) -> str:
+    return (
+        "" if result.analysis == "check" else ", ".join(filter(None, [subject, f"{result.conventions['by']} = {name}"]))
+    )
 
 
 def _draw(drawing: Drawing, result: Result, axes: "Axes") -> None:
@@ -129,9 +131,11 @@ def _estimate(parameter: Parameter) -> tuple[Cell, ...]:
 
 def _findings(result: Result, view: View) -> tuple[tuple[str, str], ...]:
     counts, found = result.counts, []
-    if "used" in counts:
+    if "used" in counts and result.conventions.get("kind") == "record":
+        found.append(("Rows", str(counts["rows"])))
+    elif "used" in counts:
         used = f"{counts['used']} of {counts['rows']} used, {counts['excluded']} left out; runouts: {counts['runouts']}"
-        found.append(("Tests", used))
+        found.append(("Rows" if result.analysis == "check" else "Tests", used))
     if "selection" in result.conventions:
         found.append(("Selected", result.conventions["selection"]))
     for name, label in view.findings.items():
@@ -155,7 +159,7 @@ def _grid(result: Result, listing: Listing) -> Grid:
         )
     ]
     if all(row.get("specimen", row.get("test")) == f"row {row.get('row')}" for row in rows):
-        shown = [column for column in shown if column is not ROW]
+        shown = [column for column in shown if column.key != "row"]
     headers = tuple(f"{c.title} [{unit}]" if (unit := result.units.get(c.key)) else c.title for c in shown)
     cells = tuple(tuple(_cell(row, column) for column in shown) for row in rows)
     return Grid(listing.caption, headers, cells, listing.note, listing.brief)

@@ -96,3 +96,24 @@ def test_users_text_stays_text(write, tmp_path):
     page = (tmp_path / "out/index.html").read_text(encoding="utf-8")
     assert "<script>alert" not in page
     assert "&lt;script&gt;alert(1)&lt;/script&gt; lot $A_$" in page
+
+
+def test_each_group_is_judged_against_its_own_curve(write, tmp_path):
+    curves, blocks = (
+        "batch,stress_amplitude_MPa,cycles\n",
+        "batch,stress_amplitude_1_MPa,stress_amplitude_2_MPa,fraction_1,cycles\n",
+    )
+    for batch, life in (("A", 1e6), ("B", 4e5)):
+        curves += "".join(f"{batch},{s},{life * (s / 200) ** -5 * f}\n" for s in (200, 400) for f in (1.1, 1 / 1.1))
+        blocks += f"{batch},400,200,0.5,{0.7 * life / (0.5 * 32 + 0.5)}\n"
+    write(curves, "in/curves.csv")
+    results = calib.write_report(write(blocks, "in/blocks.csv").parent, tmp_path / "out", by="batch")["results"]
+    assert [r["tables"]["tests"][0]["a"] for r in results if r["analysis"] == "a-factor"] == pytest.approx([0.7, 0.7])
+
+
+def test_an_earlier_report_in_the_data_folder_is_not_taken_as_given(write):
+    folder = write(T_CSV, "in/sn.csv").parent
+    calib.write_report(folder, folder)
+    write(T_CSV.replace("400,", "500,"), "in/sn.csv")
+    b = calib.write_report(folder, folder)["results"][0]["parameters"]["b"]["value"]
+    assert calib.read_material(folder / "material.toml").stress_life.b == b

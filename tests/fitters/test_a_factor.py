@@ -137,3 +137,23 @@ def test_gassner_lines_match_szala():
     lines = calib.fit_gassner(C45 / "two_step.csv").tables["lines"]
     assert len(lines) == 12
     assert (lines[0]["log_s_slope"], lines[0]["log_s_intercept"]) == pytest.approx((-0.0912, 2.9268), abs=5e-4)
+
+
+def test_selection_keeps_whole_tests_and_a_lost_step_is_refused():
+    steps = pd.read_csv(C45 / "ten_step.csv")
+    once = steps.assign(batch=["A", *[None] * 9] * 4, test=steps.test.where(steps.index % 10 == 0))
+    assert along(calib.fit_a_factor(once, material=MATERIAL, where={"batch": "A"}), "stress", "a") == pytest.approx(
+        [0.58, 0.62, 0.66, 0.73], abs=0.01
+    )
+    with pytest.raises(calib.InputError, match="only some steps"):
+        calib.fit_a_factor(steps, material=MATERIAL, where={"stress_amplitude": 615})
+    with pytest.raises(calib.InputError, match=r"add up to 0\.9"):
+        calib.fit_a_factor(steps.drop(3), material=MATERIAL)
+
+
+def test_load_ratios_of_block_tests_are_not_pooled_or_mismatched_silently():
+    tests = pd.read_csv(C45 / "two_step.csv")
+    mixed = calib.fit_a_factor(tests.assign(stress_ratio=[-1, 0.1] * 24), material=MATERIAL, path="stress")
+    assert (codes(mixed)[0], mixed.statistics["design_a"]) == ("mixed-ratios", None)
+    assert "curve-ratio" in codes(calib.fit_a_factor(tests.assign(stress_ratio=0.1), material=MATERIAL, path="stress"))
+    assert "mixed-ratios" in codes(calib.fit_gassner(tests.assign(mean_stress_MPa=[0, 200] * 24)))

@@ -106,3 +106,15 @@ def test_theta_outside_the_theory_is_flagged():
 def test_bundled_simulation_is_what_its_script_writes():
     for name, text in runpy.run_path(str(DATASETS / "simulate.py"))["tables"]().items():
         assert (DATASETS / name).read_text(encoding="utf-8") == text
+
+
+def test_a_selection_applies_to_the_curve_too():
+    tests = simulated(0.26).drop(columns=["life_1", "life_2"]).assign(batch="A")
+    rows = [
+        (batch, s, life * (s / 200) ** -5 * f)
+        for batch, life in (("A", 1e6), ("B", 3e5))
+        for s in (200, 400)
+        for f in (1.1, 1 / 1.1)
+    ]
+    curve = pd.DataFrame(rows, columns=["batch", "stress_amplitude_MPa", "cycles"])
+    assert values(calib.fit_kosut(tests, curve=curve, where={"batch": "A"}))["theta"] == pytest.approx(0.26)

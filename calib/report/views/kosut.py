@@ -40,7 +40,7 @@ def view(result: Result) -> View:
             "k": "Basquin exponent of the lives used",
             "alpha": "α = (1 - θ) k",
             "beta": "β = (1 + θ) k",
-            "log10_K": "log10 of the damage at fracture K",
+            "log10_K": f"log10 K, for the {conventions['damage_quantity']}",
         },
         findings={
             "r_squared_uncentred": "R² of the regression (uncentred)",

@@ -1,0 +1,49 @@
+"""calib check and calib template"""
+
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+from typer import Argument, Option, Typer
+
+from calib.cli.options import READING, File, Json, shared
+from calib.cli.show import show
+
+app = Typer()
+
+
+@app.command()
+@shared(*READING)
+def check(file: File, as_json: Json = False, **options: Any) -> None:
+    """Show how a file is read: every decision, and every row."""
+    from calib.fitters.check import check_file
+    from calib.loaders.options import ReadOptions
+
+    result, error = check_file(file, cast(ReadOptions, options))
+    if error is None or (not as_json and (result.groups or any(result.tables.values()))):
+        show(lambda: result, as_json=as_json)
+    if error is not None:
+        raise error
+
+
+@app.command()
+def template(
+    kind: Annotated[
+        str,
+        Argument(
+            metavar="KIND",
+            help="constant-amplitude, strain-life, two-step, block, two-step-block, campaign or material.",
+        ),
+    ],
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx or .toml; by default it is printed.")
+    ] = None,
+) -> None:
+    """Write a blank input file with an example row."""
+    from calib.atomic import write_new_file
+    from calib.loaders.templates import template as content
+
+    if output is None:
+        print(content(kind).decode(), end="")
+    else:
+        write_new_file(output, content(kind, output.suffix.lower()))
+        print(f"Wrote {output}")

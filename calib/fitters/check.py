@@ -1,0 +1,85 @@
+"""Every decision that reading a file takes, as a result."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from calib.errors import InputError
+from calib.fitters.common import SIMULATED, row_counts, statuses
+from calib.loaders.build import describe_columns
+from calib.loaders.columns import assign_columns
+from calib.loaders.levels import ratio_series
+from calib.loaders.meanings import LEVELS
+from calib.loaders.options import ReadOptions
+from calib.loaders.programmes import block_tests
+from calib.loaders.read import Found, TableSource, read_tables
+from calib.results import Notice, Result, rows_from
+from calib.tables import BLOCK, CONSTANT_AMPLITUDE, RECORD, Reading, Table
+
+MOST_SAMPLES_SHOWN = 10
+
+
+def check_file(source: TableSource, options: ReadOptions) -> tuple[Result, InputError | None]:
+    """What was decided, as far as the reading got, and the first error if it did not get to the end."""
+    found = read_tables(source, options, {})
+    results = {str(item.source): _checked(item, options) for item in found}
+    error = next((item.outcome for item in found if isinstance(item.outcome, InputError)), None)
+    if len(results) == 1:
+        return next(iter(results.values())), error
+    return Result("check", groups=results, conventions={"by": "table"}), error
+
+
+def _checked(found: Found, options: ReadOptions) -> Result:
+    if isinstance(found.outcome, Table):
+        return _of_table(found.outcome)
+    grid, reading = found.grid, Reading()
+    if grid is not None:
+        columns = {}
+        with suppress(InputError):
+            columns = assign_columns(grid, options.get("column") or {}, options.get("unit") or {})
+        reading = Reading(
+            tuple(dict.fromkeys(grid.decisions)), describe_columns(grid, columns, {}), tuple(grid.skipped)
+        )
+    return Result("check", tables=_reading_tables(reading), conventions={"kind": None}, inputs=(found.source,))
+
+
+def _reading_tables(reading: Reading) -> dict[str, Any]:
+    return {
+        "decisions": [{"topic": topic, "decision": decision} for topic, decision in reading.decisions],
+        "columns": [
+            dict(zip(("column", "header", "meaning", "unit"), column, strict=True)) for column in reading.columns
+        ],
+        "skipped": [dict(zip(("row", "text", "reason"), row, strict=True)) for row in reading.skipped],
+    }
+
+
+def _of_table(table: Table) -> Result:
+    conventions: dict[str, Any] = {"kind": table.kind}
+    if table.kind == CONSTANT_AMPLITUDE:
+        has_level = np.any([np.isfinite(table.numbers[name]) for name in LEVELS if name in table.numbers], axis=0)
+        table = table.excluding(np.isinf(table.numbers["cycles"]), "unbroken, with no cycle count")
+        table = table.excluding(~has_level, "no level recorded").excluding(
+            np.isnan(table.numbers["cycles"]), "no life recorded"
+        )
+        conventions["ratios"] = list(ratio_series(table))
+    if table.kind == BLOCK:
+        for test in (tests := block_tests(table)):
+            table = table.excluding(table.specimens == test.name, test.excluded) if test.excluded else table
+        conventions["tests"] = len(tests)
+    shown = slice(MOST_SAMPLES_SHOWN if table.kind == RECORD else None)
+    columns: dict[str, Any] = {"row": table.rows}
+    if table.kind != RECORD:
+        columns |= {"specimen": table.specimens, "runout": table.runout}
+        columns |= {"status": statuses(table.excluded, table.runout), "note": table.excluded}
+    rows = rows_from(**{name: values[shown] for name, values in (dict(table.numbers) | columns).items()})
+    notices = [SIMULATED] * table.source.simulated + [Notice("not-a-test-table", table.problem)] * bool(table.problem)
+    return Result(
+        "check",
+        counts=row_counts(table.in_use, table.runout),
+        tables=_reading_tables(table.reading) | {"rows": rows},
+        warnings=(*notices, *table.warnings),
+        conventions=conventions | ({"selection": "; ".join(table.selection)} if table.selection else {}),
+        units=table.units,
+        inputs=(table.source,),
+    )

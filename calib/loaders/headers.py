@@ -1,0 +1,175 @@
+"""What one header says: its meaning, its unit, and how sure that reading is."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from calib.loaders.meanings import MEANINGS
+from calib.loaders.numbers import plain_text
+from calib.loaders.vocabulary import header_lexicon, tokens
+from calib.units import find_unit
+
+# Each meaning with the concepts that it needs, and after the bar those that it allows. The first fit wins.
+_RULES = (
+    ("stress_amplitude", "stress amplitude | total max"),
+    ("stress_range", "stress range | total"),
+    ("max_stress", "stress max"),
+    ("min_stress", "stress min"),
+    ("mean_stress", "stress mean"),
+    ("load", "stress level ratio"),
+    ("strain_ratio", "strain ratio"),
+    ("stress_ratio", "ratio | stress load"),
+    ("stress", "stress"),
+    ("plastic_strain_amplitude", "plastic strain amplitude"),
+    ("plastic_strain_range", "plastic strain range"),
+    ("strain_amplitude", "strain amplitude | total"),
+    ("strain_range", "strain range | total"),
+    ("strain", "strain | total"),
+    ("load", "load | amplitude range max"),
+    ("modulus", "modulus | elastic"),
+    ("block_cycles", "cycles block | index"),
+    ("fraction", "fraction | cycles block index"),
+    ("reversals", "reversals | life failure initiation total"),
+    ("cycles", "cycles | life failure initiation total index test"),
+    ("cycles", "life | failure initiation total"),
+    ("runout", "runout | status specimen"),
+    ("comment", "failure place"),
+    ("status", "status | test specimen failure"),
+    ("failed", "failure | specimen"),
+    ("valid", "valid | test specimen"),
+    ("invalid", "invalid | test specimen"),
+    ("specimen", "specimen | test"),
+    ("test", "test"),
+    ("comment", "comment | test specimen"),
+)
+_ALWAYS_ALLOWED = {"filler", "number", "level", "first", "midlife"}
+_QUANTITY_OF_UNIT = {"stress": "stress", "ratio": "strain", "force": "load"}
+_SCALE = re.compile(
+    r"(?:[x×*·]\s*)?(?<![\d.])10\s*(?:\^|\*\*)\s*\(?([-+]?\d{1,2})\)?"
+    r"|[x×*·]?\s*(?<![\d.])1e([-+]?\d{1,2})\b"
+    r"|[x×*]\s*1[ ,.]?000\b|(?<![\d.])1000s?(?=\s*(?:cyc|[)\]]))",
+    re.IGNORECASE,
+)
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_LONGEST_HEADER = 200
+
+
+@dataclass(frozen=True)
+class Header:
+    name: str  # the header without its unit
+    meaning: str | None = None
+    unit: str = ""  # as written; it may be no unit that calib knows
+    scale: float = 1.0
+    concepts: frozenset[str] = frozenset()
+    unknown: tuple[str, ...] = ()
+    step: int | None = None
+
+    @property
+    def rank(self) -> int:
+        """Among columns of one meaning the lowest rank is used."""
+        if self.concepts & {"initiation", "first", "index"} or self.name == "n" or self.concepts == {"number"}:
+            return 2 + 10 * bool(self.unknown)
+        return (0 if self.concepts & {"failure", "midlife"} else 1) + 10 * bool(self.unknown)
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell could stand in a row of units."""
+    plain = plain_text(text)
+    if _BRACKETS.fullmatch(plain):
+        return not _BRACKETS.sub(r"\1", plain).strip().isdigit() or plain[1:-1] == "1"
+    rest = _SCALE.sub("", plain).strip()
+    return plain != "1" and (rest in ("", "s") or find_unit(rest) is not None)
+
+
+@lru_cache(maxsize=4096)
+def read_header(text: str) -> Header:
+    if len(text) > _LONGEST_HEADER:
+        return Header(text)
+    plain, scale = plain_text(text).lstrip("'"), 1.0
+    if found := _SCALE.search(plain):
+        scale = 10.0 ** int(found[1] or found[2] or 3)
+        plain = plain[: found.start()] + " " + plain[found.end() :]
+    name, unit, asides = _split_unit(plain)
+    words = re.sub(r"/\s*2(?!\d)", " halved ", " ".join([name, *asides]))
+    words = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})|(?<=\b[nN])[°º]", lambda gap: "o " if gap[0] else " ", words)
+    concepts, unknown = header_lexicon().read(tokens(words))
+    steps = [word for word in unknown if word.isdigit() and len(word) < 3]
+    step = int(steps[0]) if len(steps) == 1 else None
+    unknown = [word for word in unknown if step is None or word != steps[0]]
+    if not unit:
+        unit = next((aside for aside in asides if not header_lexicon().read(tokens(aside))[0]), "")
+        unknown = [word for word in unknown if word not in tokens(unit)]
+    _complete(concepts, name, unit)
+    meaning = _meaning(concepts, name, step, bool(unknown))
+    if meaning and unit.casefold() == "n" and MEANINGS[meaning].dimension == "life":
+        unit = ""
+    return Header(name, meaning, unit, scale, frozenset(concepts), tuple(unknown), step)
+
+
+def _split_unit(text: str) -> tuple[str, str, list[str]]:
+    """The name, the unit, and whatever else stands in brackets."""
+    # What follows "=" in brackets explains a code; the runout reader looks at that.
+    inside = [part.strip() for part in _BRACKETS.findall(text) if part.strip() and "=" not in part]
+    inside = [re.sub(r"(?i)^in\s+", "", part) for part in inside]
+    name = " ".join(_BRACKETS.sub(" ", text).split())
+    units = [part for part in inside if find_unit(part)]
+    if units:
+        unit = max(units, key=lambda part: part not in ("N", "-", "1"))
+        return name, unit, [part for part in inside if part not in units]
+    if (whole := find_unit(name)) and whole.dimension == "life" and whole.factor > 1:
+        return "", name, inside
+    for gap in re.finditer(r"[\s_,/:-]+|(?=%)|(?<=[^\x00-\x7f])(?=[A-Za-z])|(?<=[a-z])(?=[MG]Pa$|[Kk]si$)", name):
+        head, tail = name[: gap.start()], name[gap.end() :]
+        found = find_unit(tail.replace("_", "/"))
+        # A final "1", "N" or "cycles" belongs to the name.
+        is_word = found is not None and (
+            tail in ("1", "N", "n", "-") or found.name in ("cycles", "reversals") or tail.casefold() == "fraction"
+        )
+        if head and found and (not is_word or (tail == "N" and "load" in header_lexicon().read(tokens(head))[0])):
+            return head, tail.replace("_", "/"), inside
+    for index, part in enumerate(inside):
+        head, _, tail = part.replace(";", ",").rpartition(",")
+        if head and find_unit(tail):
+            return name, tail.strip(), [*inside[:index], head, *inside[index + 1 :]]
+    return name, "", inside
+
+
+def _complete(concepts: set[str], name: str, unit: str) -> None:
+    """Add what follows from the unit, and turn half a range into an amplitude."""
+    if {"halved", "range"} <= concepts:
+        concepts -= {"halved", "range"}
+        concepts.add("amplitude")
+    found = find_unit(unit)
+    if name == "e" and (found is None or found.dimension == "ratio"):
+        concepts.clear()
+    if found is None:
+        return
+    if found.dimension == "life" and concepts <= {"failure", "number", "filler", "total"} and (concepts or not name):
+        concepts.add("life")
+    quantity = _QUANTITY_OF_UNIT.get(found.dimension)
+    if quantity == "stress" and "load" in concepts:
+        concepts.remove("load")
+        concepts.add("stress")
+    states_kind = concepts & {"amplitude", "range", "max", "min", "mean", "level"} or name == "e"
+    if quantity and states_kind and found.name != "fraction" and not concepts & {"stress", "strain", "load", "cycles"}:
+        concepts.add(quantity)
+
+
+def _meaning(concepts: set[str], name: str, step: int | None, has_unknown: bool) -> str | None:
+    if concepts and concepts <= {"number", "filler"} and "number" in concepts and not has_unknown and step is None:
+        return None if {"count", "anzahl"} & set(tokens(name)) else "specimen"
+    meaning = next((meaning for meaning, rule in _RULES if _fits(concepts, rule)), None)
+    if meaning is None or step is None:
+        return meaning
+    if meaning == "cycles":
+        # By custom n is the cycles applied and N the life.
+        is_life = concepts & {"life", "failure"} or re.match(r"N[\W_]*\d", unicodedata.normalize("NFKC", name))
+        meaning = "life" if is_life else "cycles"
+    numbered = f"{meaning}_amplitude_{step}" if meaning in ("stress", "strain") else f"{meaning}_{step}"
+    return numbered if numbered in MEANINGS else None
+
+
+def _fits(concepts: set[str], rule: str) -> bool:
+    needed, _, allowed = (set(part.split()) for part in rule.partition("|"))
+    return needed <= concepts <= needed | allowed | _ALWAYS_ALLOWED

@@ -1,0 +1,118 @@
+"""Finding the tables on a sheet."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+from calib.errors import InputError
+from calib.loaders.grid import Grid, Sheet, row_text
+from calib.loaders.layout import wide
+from calib.loaders.layout.body import read_body, read_record
+from calib.loaders.layout.headings import Heading, find_headings, is_blank, is_complete, meanings_of
+from calib.loaders.numbers import is_number
+
+
+def find_grids(sheet: Sheet, named: Mapping[str, str]) -> list[Grid]:
+    """The sheet's test tables; if it has none, the one grid that comes nearest, for a record or an error."""
+    if all(map(is_blank, sheet.rows)):
+        return []
+    headings = find_headings(sheet.rows, named, sheet.first_column)
+    if len(bands := _bands(sheet, headings, named)) > 1:
+        return [grid for band in bands for grid in find_grids(band, named)]
+    if complete := [heading for heading in headings if heading.is_complete]:
+        return _stacked(sheet, complete)
+    numbered = [index for index, row in enumerate(sheet.rows[:30]) if _counts_specimens(row)]
+    for heading in [*headings[:20], *(_row_heading(sheet, index, named) for index in numbered)]:
+        if grid := wide.row_for_each_level(sheet, heading, list(range(heading.last + 1, len(sheet.rows)))):
+            return [grid]
+    if grid := wide.on_its_side(sheet, named) or wide.column_for_each_level(sheet):
+        return [grid]
+    heading = _nearest(sheet, headings, named)
+    body = list(range(heading.last + 1, len(sheet.rows)))
+    return [(read_body if heading.is_complete else read_record)(sheet, heading, body)]
+
+
+def _counts_specimens(row: list[str | float]) -> bool:
+    return [cell for cell in row if is_number(cell)][:2] in (["1", "2"], [1.0, 2.0])
+
+
+def _row_heading(sheet: Sheet, index: int, named: Mapping[str, str]) -> Heading:
+    headers = [row_text([cell]) for cell in sheet.rows[index]]
+    return Heading(index, index, headers, meanings_of(headers, named, sheet.first_column))
+
+
+def _nearest(sheet: Sheet, headings: list[Heading], named: Mapping[str, str]) -> Heading:
+    """The heading over the most numbers, or none if the sheet starts with them."""
+    ends = [heading.first for heading in headings] + [len(sheet.rows)]
+    above = {
+        id(heading): (end - heading.last) * sum(map(bool, heading.headers))
+        for heading, end in zip(headings, ends[1:], strict=True)
+    }
+    width = max(map(len, sheet.rows))
+    best = max(
+        headings, key=lambda heading: (len(set(heading.meanings) - {None}) > 1, above[id(heading)]), default=None
+    )
+    if best is None or (above[id(best)] < ends[0] and not any(best.meanings)):
+        return Heading(-1, -1, [""] * width, meanings_of([""] * width, named, sheet.first_column))
+    return next(heading for heading in headings if heading.headers == best.headers)
+
+
+def _bands(sheet: Sheet, headings: list[Heading], named: Mapping[str, str]) -> list[Sheet]:
+    """Tables side by side, parted by an empty column or by their headers starting again."""
+    width = max(map(len, sheet.rows))
+    if width < 4:
+        return [sheet]
+    used = [any(column < len(row) and row[column] != "" for row in sheet.rows) for column in range(width)]
+    starts = [next(columns) for is_used, columns in groupby(range(width), used.__getitem__) if is_used]
+    if len(starts) == 1 and len(complete := [heading for heading in headings if heading.is_complete]) == 1:
+        headers, first = complete[0].headers, starts[0]
+        again = [column for column in range(first, len(headers)) if _same(complete[0], column, first)]
+        starts = again if all(is_complete(complete[0].meanings[a:b]) for a, b in pairwise([*again, width])) else starts
+    if len(starts) < 2:
+        return [sheet]
+
+    def band(start: int, end: int) -> Sheet:
+        return replace(sheet, rows=[row[start:end] for row in sheet.rows], first_column=sheet.first_column + start)
+
+    def holds_table(part: Sheet) -> bool:
+        return any(heading.is_complete for heading in find_headings(part.rows, named, part.first_column))
+
+    # A band without a table of its own, such as a column of remarks, belongs to the table on its left.
+    own = [start for start, end in pairwise([*starts, width]) if holds_table(band(start, end))]
+    return [band(start, end) for start, end in pairwise([0, *own[1:], width])]
+
+
+def _same(heading: Heading, column: int, first: int) -> bool:
+    return heading.meanings[column] is not None and heading.meanings[column] == heading.meanings[first]
+
+
+def _stacked(sheet: Sheet, headings: list[Heading]) -> list[Grid]:
+    """A header that repeats with nothing between is a page break; after a gap or a title it starts a new table."""
+    rows = sheet.rows
+    tables: list[tuple[Heading, str, list[int]]] = []
+    ends = [heading.first for heading in headings[1:]] + [len(rows)]
+    for heading, end in zip(headings, ends, strict=True):
+        body, before = list(range(heading.last + 1, end)), tables[-1][2] if tables else list(range(heading.first))
+        if tables and heading.headers == tables[-1][0].headers and before and sum(map(is_number, rows[before[-1]])) > 1:
+            before += body
+            continue
+        titles = []
+        while before and (not tables or sum(map(is_number, rows[before[-1]])) < 2):
+            titles.append(before.pop())
+        title = next((row_text(rows[index]) for index in titles if not is_blank(rows[index])), "")
+        before += reversed(titles) if tables else []
+        tables.append((heading, title, body))
+    grids = []
+    for heading, title, body in tables:
+        grid = wide.row_for_each_level(sheet, heading, body) or read_body(sheet, heading, body)
+        grid.title = title
+        grids.append(grid)
+    above = [
+        (index + 1, row_text(rows[index]), "above the header")
+        for index in range(headings[0].first)
+        if not is_blank(rows[index])
+    ]
+    grids[0].skipped[:0] = above
+    if len(grids) > 1 and not any(grid.rows for grid in grids):
+        raise InputError(f"{sheet.source} has headers but no tests under them.")
+    return [grid for grid in grids if grid.rows] or grids

@@ -1,0 +1,58 @@
+"""Machine records: tables of samples or cycles from one test, kept in their own units."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from calib.arrays import FloatArray, floats
+from calib.loaders.columns import Column
+from calib.loaders.conversion import parse_column
+from calib.loaders.decimals import decimal_marks, value_of
+from calib.loaders.grid import Grid
+from calib.loaders.headers import read_header
+from calib.loaders.layout.body import names_time
+from calib.loaders.numbers import is_missing, is_number, read_number
+
+LEAST_SAMPLES = 50
+
+
+def is_record(grid: Grid, columns: Mapping[str, Column], problem: str) -> bool:
+    if problem:
+        return bool(grid.rows) and (len(grid.rows) >= LEAST_SAMPLES or names_time(grid.headers))
+    # A peak-valley file has a level and a "Cycle" too, but that one counts upwards.
+    if "cycles" not in columns or len(grid.rows) < LEAST_SAMPLES:
+        return False
+    index = columns["cycles"].index
+    counts = floats(
+        [value_of(number, "point") if (number := read_number(cell)) else np.nan for cell in grid.columns[index]]
+    )
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(counts)
+    is_index = "index" in read_header(grid.headers[index]).concepts
+    return bool((steps >= 0).all() and (is_index or np.median(steps) == 1))
+
+
+def record_values(grid: Grid, decimal: str | None) -> tuple[dict[str, FloatArray], dict[str, str]]:
+    """Each numeric column and its unit, by its header without the unit."""
+    every_row = np.ones(len(grid.rows), dtype=bool)
+    numeric = [
+        i
+        for i, cells in enumerate(grid.columns)
+        if 2 * sum(map(is_number, cells[:200])) > sum(not is_missing(c) for c in cells[:200])
+    ]
+    parsed = {index: parse_column(grid, index, every_row) for index in numeric}
+    marks = decimal_marks(grid, parsed, {}, decimal)
+    numbers: dict[str, FloatArray] = {}
+    units = {}
+    for index, cells in parsed.items():
+        header = read_header(grid.headers[index])
+        name = (
+            header.name
+            if header.name and header.name not in numbers
+            else f"{header.name} {grid.letters[index]}".strip()
+        )
+        numbers[name] = header.scale * floats(
+            [value_of(number, marks[index]) if number else np.nan for number in cells]
+        )
+        units[name] = header.unit
+    return numbers, units

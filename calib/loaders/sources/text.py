@@ -1,0 +1,174 @@
+"""Text files as sheets, whatever separates their cells."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Collection
+from contextlib import suppress
+
+from calib.decoding import decode
+from calib.errors import InputError
+from calib.loaders.grid import Cell, Sheet
+from calib.loaders.headers import read_header
+from calib.loaders.numbers import is_number
+from calib.loaders.options import ReadOptions
+from calib.loaders.sources import bounds
+from calib.loaders.vocabulary import header_lexicon, says, tokens
+from calib.results import Notice, Source
+
+GAPS, SPACES, NO_SEPARATOR = "  ", " ", "\n"
+# In order of preference where two read a file equally well.
+SEPARATORS = {
+    "\t": "tab",
+    ";": "semicolon",
+    ",": "comma",
+    "|": "bar",
+    GAPS: "aligned columns",
+    SPACES: "spaces",
+    NO_SEPARATOR: "none",
+}
+_SAMPLE_LINES = 300
+_WORDS = {
+    GAPS: re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t]+)*'),
+    SPACES: re.compile(r'"[^"]*"|[^ \t]+(?: [(\[][^()\[\]]*[)\]](?![^ \t]))?'),
+}
+_FOREIGN = {"%PDF": "a PDF", "<": "a web page or XML", "{": "JSON", "\x1f": "compressed"}
+
+
+def text_sheet(content: bytes, source: Source, options: ReadOptions) -> Sheet:
+    bounds.check_extent(source, max(content.count(b"\n"), content.count(b"\r")), 1)
+    decoded = decode(content, source.name, options.get("encoding"), _recognisable)
+    text = decoded.text
+    for start, kind in _FOREIGN.items():
+        if text.lstrip(" \n").startswith(start):
+            raise InputError(f"{source} is {kind}, not a table. Open it and save the table as CSV or XLSX.")
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text):
+        # Excel obeys this line and does not show it.
+        text, separator = text[declared.end() :], declared[1]
+    else:
+        separator = _separator(text, set((options.get("column") or {}).values()))
+    rows = _split(text, separator, source)
+    bounds.check_extent(source, len(rows), max(map(len, rows), default=0))
+    message = f"{source} is not Unicode and was read as {decoded.encoding}. If names look wrong, give --encoding."
+    decisions = (
+        ("Encoding", decoded.encoding + " (a guess)" * decoded.is_guess),
+        ("Separator", SEPARATORS.get(separator, separator)),
+    )
+    return Sheet(
+        source, rows, separator, decisions=decisions, notices=(Notice("encoding-guessed", message),) * decoded.is_guess
+    )
+
+
+def _recognisable(text: str) -> int:
+    cells = {cell for cell in re.split(r"[,;\t\n]", text) if not cell.isascii()}
+    score = 0
+    for cell in sorted(cells)[:200]:
+        header = read_header(cell)
+        score += len(header_lexicon().read(tokens(cell[:100]))[0]) + len(says(cell)[0]) + is_number(cell.strip())
+        score += 2 * (header.meaning is not None and not header.unknown) + len(re.findall(r"[µμ][εem]|°C|mm²", cell))
+    return score
+
+
+def _separator(text: str, named: Collection[str]) -> str:
+    lines = [line[:20_000] for line in text[:1_000_000].split("\n") if line.strip()][:_SAMPLE_LINES]
+
+    def quality(separator: str) -> tuple[int, float]:
+        rows = []
+        for line in lines:
+            with suppress(csv.Error):
+                rows.append(_splitter(separator)(line))
+        numbers = [sum(map(is_number, row)) for row in rows]
+        widths = {
+            len(row)
+            for row, count in zip(rows, numbers, strict=True)
+            if count > (separator == SPACES) * max(1, len(row) / 3)
+        }
+        wordy = [row for row, count in zip(rows, numbers, strict=True) if count < len(row) / 2]
+        # Spaces split any title or header into words that calib knows, so there a header must fit the data.
+        headers = [row for row in wordy if separator != SPACES or len(row) in widths]
+        known = max(
+            (len({_sure_meaning(cell, named) for cell in row[:200]} - {None}) for row in headers[:60]), default=0
+        )
+        fitting = {len(row) for row in wordy} or widths
+        share = sum(
+            count / len(row) * (1 if len(row) in fitting else 0.4)
+            for row, count in zip(rows, numbers, strict=True)
+            if row
+        )
+        return min(known, 2) if widths and max(widths) > 1 else 0, round(share, 6)
+
+    present = [s for s in SEPARATORS if s == NO_SEPARATOR or any(s in line for line in lines)]
+    scores = {separator: quality(separator) for separator in present}
+    best = max(present, key=scores.__getitem__)
+    # A real separator that finds the headers beats spaces, which can cut "1 200" into two good numbers.
+    marks = [s for s in present if s in "\t;,|" and scores[s][0] == 2]
+    if marks:
+        return max(marks, key=scores.__getitem__)
+    return GAPS if best == SPACES and scores.get(GAPS, (0,))[0] == 2 else best
+
+
+def _sure_meaning(cell: Cell, named: Collection[str]) -> str | None:
+    header = read_header(str(cell))
+    return str(cell) if cell in named else None if header.unknown else header.meaning
+
+
+def _splitter(separator: str) -> Callable[[str], list[Cell]]:
+    if separator == NO_SEPARATOR:
+        return lambda line: [line.strip().strip('"')]
+    if separator in _WORDS:
+        return lambda line: [word.strip('"') for word in _WORDS[separator].findall(line.removeprefix("# "))]
+    return lambda line: [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+
+
+def _split(text: str, separator: str, source: Source) -> list[list[Cell]]:
+    if separator == NO_SEPARATOR:
+        return list(map(_splitter(separator), text.split("\n")))
+    if separator in _WORDS:
+        return _split_at_spaces(text.split("\n"), separator)
+    bounds.check_extent(source, 1, text.count(separator) // (text.count("\n") + 1))
+    if text.count(separator) > bounds.MOST_CELLS:
+        raise InputError(f"{source} has more than {bounds.MOST_CELLS} cells, which is the limit. Save the table alone.")
+    rows: list[list[Cell]] = []
+    try:
+        for line in csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True):
+            if '"' in text and any(
+                _swallows_rows(cell, separator, len(rows[-1]) if rows else 2) for cell in line if "\n" in cell
+            ):
+                raise csv.Error
+            rows.append([cell.strip() for cell in line])
+    except csv.Error:
+        raise InputError(
+            f"{source}, row {len(rows) + 1}: a quotation mark opens here and is not closed. Remove or close it."
+        ) from None
+    return rows
+
+
+def _swallows_rows(cell: str, separator: str, width: int) -> bool:
+    later = [line.split(separator) for line in cell.split("\n")[1:]]
+    return any(len(cells) >= max(2, width - 1) and sum(is_number(c.strip()) for c in cells) >= 2 for cells in later)
+
+
+def _split_at_spaces(lines: list[str], separator: str) -> list[list[Cell]]:
+    """Spaces cannot mark an empty cell, so the words of a short row go under the headers that they stand under."""
+    rows: list[list[Cell]] = []
+    spans: list[tuple[int, int]] = []
+    for line in lines:
+        is_comment = line.lstrip().startswith("# ")
+        found = list(_WORDS[separator].finditer(line.replace("#", " ", 1) if is_comment else line))
+        if len(found) < len(spans) == len(finer := list(_WORDS[SPACES].finditer(line))):
+            # A long number can leave a single space; "1 200" is one number.
+            found = found if re.search(r"(?<![\d.,])\d{1,3} \d{3}(?!\d)", line) else finer
+        cells: list[Cell] = [word[0].strip('"') for word in found]
+        has_numbers = any(map(is_number, cells))
+        if not has_numbers and len(cells) >= max(2, len(spans)):
+            spans = [word.span() for word in found] if any(read_header(str(c)).meaning for c in cells) else spans
+        elif 0 < len(cells) < len(spans):
+            under = [
+                [i for i, (start, end) in enumerate(spans) if word.start() < end and start < word.end()]
+                for word in found
+            ]
+            places = [each[0] for each in under if len(each) == 1]
+            if len(set(places)) == len(cells):
+                cells = [dict(zip(places, cells, strict=True)).get(index, "") for index in range(len(spans))]
+        rows.append([line.strip()] if is_comment and has_numbers else cells)
+    return rows

@@ -1,0 +1,66 @@
+"""XLSX, XLS and ODS workbooks as sheets."""
+
+import io
+import zipfile
+from dataclasses import replace
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+from calib.errors import InputError, suggestion
+from calib.loaders.grid import Cell, Percent, Sheet
+from calib.loaders.sources import bounds
+from calib.loaders.sources.packages import Formats, survey
+from calib.results import Source
+
+
+def workbook_sheets(content: bytes, source: Source, wanted: str | None) -> list[Sheet]:
+    try:
+        formats: dict[str, Formats] = {}
+        if content.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                formats = survey(archive, source)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        names = visible if wanted is None else [_named(book.sheet_names, str(wanted), source)]
+        return [
+            _sheet(book.get_sheet_by_name(name), replace(source, sheet=name), formats.get(name, Formats()))
+            for name in names
+        ]
+    except (InputError, KeyboardInterrupt):
+        raise
+    # A damaged file can fail in any layer, and the reader's own panics are not Exceptions.
+    except BaseException:
+        raise InputError(
+            f"{source} cannot be opened as a workbook: it is damaged, locked with a password, or another kind of file. "
+            "Open it and save it again as XLSX or CSV."
+        ) from None
+
+
+def _named(names: list[str], wanted: str, source: Source) -> str:
+    matches = [name for name in names if name == wanted] or [
+        n for n in names if n.strip().casefold() == wanted.casefold()
+    ]
+    if not matches and wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        matches = [names[int(wanted) - 1]]
+    if not matches:
+        raise InputError(f'{source} has no sheet "{wanted}". {suggestion(wanted, names)}')
+    return matches[0]
+
+
+def _cell(value: object) -> Cell:
+    return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else str(value).strip()
+
+
+def _sheet(sheet: Any, source: Source, formats: Formats) -> Sheet:
+    bounds.check_extent(source, *(last + 1 for last in sheet.end or (0, 0)))
+    rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+    for row, column in formats.percent:
+        if row < len(rows) and column < len(rows[row]) and not isinstance(rows[row][column], str):
+            rows[row][column] = Percent(rows[row][column])
+    for (top, left), (bottom, _) in [*(sheet.merged_cell_ranges or ()), *formats.merged]:
+        # A cell merged downwards holds for each of its rows. One merged sideways is a title or a group of headers.
+        for cells in rows[top + 1 : bottom + 1]:
+            if left < len(cells):
+                cells[left] = rows[top][left]
+    return Sheet(source, rows)

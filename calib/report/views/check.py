@@ -1,0 +1,33 @@
+from calib.report.view import ROW, STATUS, Column, Listing, View
+from calib.results import Result
+
+
+def view(result: Result) -> View:
+    conventions = result.conventions
+    lead = f"A {conventions['kind']} table." if conventions["kind"] else "It cannot be read to the end. So far:"
+    if conventions.get("ratios"):
+        lead += f" Tested at: {', '.join(conventions['ratios'])}."
+    if "tests" in conventions:
+        lead += f" Its rows make {conventions['tests']} tests."
+    columns = [
+        Column("column", "Column"),
+        Column("header", "Header"),
+        Column("meaning", "Meaning"),
+        Column("unit", "Unit"),
+    ]
+    values = [Column(name, name, None) for name in result.units]
+    return View(
+        title=str(result.inputs[0]),
+        lead=lead,
+        constants={},
+        tables=[
+            Listing("decisions", "", [Column("topic", "Topic"), Column("decision", "Decision")]),
+            Listing("columns", "", columns, "A column without a meaning is kept for --where and --by."),
+            Listing("skipped", "Rows that are not tests", [ROW, Column("reason", "It is"), Column("text", "Text")]),
+            Listing(
+                "rows",
+                "As read" + " (the first rows)" * (conventions["kind"] == "record"),
+                [ROW, Column("specimen", "Specimen"), *values, *STATUS],
+            ),
+        ],
+    )
