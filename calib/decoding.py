@@ -1,8 +1,11 @@
 """Bytes to text, for tables and TOML files alike."""
 
 import codecs
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 
 from calib.errors import InputError
 
@@ -15,6 +18,7 @@ _MARKS = (
 )
 # In order of preference where nothing else tells them apart.
 _CODE_PAGES = ("cp1252", "cp1250", "gb18030", "cp1251", "cp1253", "big5", "cp932", "cp949", "mac_roman", "cp850")
+_USUAL_SIGNS = "°²×±·–—−“”„‘’‰€§\u00a0，。、（）：；％"
 _SAMPLE = 20_000
 
 
@@ -35,9 +39,9 @@ def decode(
             content.decode("utf-8")
             chosen = "utf-8"
         except UnicodeDecodeError:
-            chosen, is_guess = _code_page(content, sense), True
+            chosen, is_guess = "utf-8" if _is_damaged_utf8(content) else _code_page(content, sense), True
     try:
-        text = content.decode(chosen)
+        text = content.decode(chosen, errors="replace" if is_guess else "strict")
     except LookupError:
         raise InputError(f'"{chosen}" is not a known encoding. Try utf-8, cp1252 or cp1250.') from None
     except UnicodeError:
@@ -60,20 +64,34 @@ def _marked(content: bytes) -> str | None:
     return None
 
 
-def _code_page(content: bytes, sense: Callable[[str], int]) -> str:
-    from charset_normalizer import from_bytes
+def _is_damaged_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", errors="replace")
+    bad = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) >= 4 * bad
 
+
+def _code_page(content: bytes, sense: Callable[[str], int]) -> str:
+    """A table has too little prose for a statistical detector, so known words and odd spellings decide."""
     sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:_SAMPLE]
     scores = {}
     for page in _CODE_PAGES:
-        try:
+        with suppress(UnicodeDecodeError):
             content.decode(page)
-        except UnicodeDecodeError:
-            continue
-        scores[page] = sense(sample.decode(page, errors="ignore"))
-    best = [page for page, score in scores.items() if score == max(scores.values())]
-    if len(best) == 1:
-        return best[0]
-    # A table has too little prose to tell languages apart, so only a decoding that looks garbled is passed over.
-    mess = {page: min((found.chaos for found in from_bytes(sample, cp_isolation=[page])), default=1.0) for page in best}
-    return next(page for page in best if mess[page] <= min(mess.values()) + 0.1)
+            text = sample.decode(page, errors="ignore")
+            scores[page] = sense(text) - 2 * _oddness(text, page)
+    return max(scores, key=scores.__getitem__)
+
+
+def _oddness(text: str, page: str) -> int:
+    """Counts what no name or remark would hold: stray symbols, mixed scripts, capitals inside a word."""
+    odd = sum(not (sign.isascii() or sign.isalpha() or sign in _USUAL_SIGNS) for sign in text)
+    odd += len(re.findall(r"[À-ɏ]{4,}|[a-zA-Z][\u0400-\uffff][a-z]|[a-z][\u0400-\u04ff]|[\uff61-\uff9f]", text))
+    odd += sum(
+        one.islower() and following.isupper() and not (one + following).isascii() for one, following in pairwise(text)
+    )
+    if page == "gb18030":
+        # The common characters have lead bytes up to D7.
+        odd += sum(
+            not b"\xa1" <= sign.encode("gb2312", errors="ignore") < b"\xd8" for sign in text if not sign.isascii()
+        )
+    return odd

@@ -58,7 +58,12 @@ def parse_toml(path: Path, newest_format: int) -> dict[str, Any]:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     if len(content) > MOST_BYTES:
         raise InputError(f"{path.name} is over 1 MB, so it is no material or campaign file.")
-    document = _parsed(decode(content, path.name).text.split("\n"), path.name)
+    decoded = decode(content, path.name)
+    if decoded.is_guess and decoded.encoding not in ("cp1252", "cp1250"):
+        raise InputError(f"{path.name} is not valid Unicode, so its text cannot be trusted. Save it again as UTF-8.")
+    document = _parsed(decoded.text.split("\n"), path.name)
+    if document.get("format") == "1":
+        document["format"] = 1
     version = document.get("format", 1)
     if isinstance(version, int) and version > newest_format:
         raise InputError(f"{path.name} has format {version}, from a later version of calib. Upgrade calib.")

@@ -1,6 +1,7 @@
 """Every decision that reading a file takes, as a result."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -64,8 +65,9 @@ def _of_table(table: Table) -> Result:
         )
         conventions["ratios"] = list(ratio_series(table))
     if table.kind == BLOCK:
-        for test in (tests := block_tests(table)):
-            table = table.excluding(table.specimens == test.name, test.excluded) if test.excluded else table
+        tests = block_tests(table)
+        reasons = {test.name: test.excluded for test in tests}
+        table = replace(table, excluded=np.array([reasons[name] for name in table.specimens], dtype=object))
         conventions["tests"] = len(tests)
     shown = slice(MOST_SAMPLES_SHOWN if table.kind == RECORD else None)
     columns: dict[str, Any] = {"row": table.rows}

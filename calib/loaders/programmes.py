@@ -7,6 +7,7 @@ import numpy as np
 from calib.arrays import FloatArray
 from calib.errors import InputError
 from calib.loaders.levels import amplitude
+from calib.loaders.vocabulary import tokens
 from calib.tables import Table
 
 
@@ -46,7 +47,21 @@ def _one_row_a_step(table: Table) -> list[BlockTest]:
     steps: dict[str, list[int]] = {}
     for index, name in enumerate(table.specimens):
         steps.setdefault(name, []).append(index)
+    _refuse_split_tests(table, steps)
     return [_test(table, rows, amplitudes[rows], counts[rows], in_cycles) for rows in steps.values()]
+
+
+def _refuse_split_tests(table: Table, steps: dict[str, list[int]]) -> None:
+    """A mistyped name makes two programmes of one, each with the whole life and only some of the damage."""
+    lives, names = table.numbers["cycles"], table.specimens
+    for index in np.flatnonzero((names[1:] != names[:-1]) & table.in_use[1:] & table.in_use[:-1]):
+        one, other = names[index], names[index + 1]
+        is_stray = min(len(steps[one]), len(steps[other])) == 1 and not table.runout[index]
+        if (tokens(one) == tokens(other) != []) or (is_stray and not abs(lives[index] - lives[index + 1]) > 0):
+            raise InputError(
+                f'{table.source}, row {table.rows[index + 1]}: "{one}" and "{other}" look like steps of one test. '
+                "Give every step of a test the same name."
+            )
 
 
 def _test(table: Table, rows: list[int], amplitudes: FloatArray, counts: FloatArray, in_cycles: bool) -> BlockTest:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ def _remarks(grid: Grid, columns: Mapping[str, Column], ignored: set[int]) -> li
     return [index for index in range(len(grid.headers)) if index not in used]
 
 
+@lru_cache(maxsize=4096)
 def _said(cell: Cell, in_remark: bool = True) -> frozenset[str]:
     if not isinstance(cell, str) or not cell or is_number(cell):
         return frozenset()
@@ -97,7 +99,8 @@ def _footnote(grid: Grid) -> tuple[str, frozenset[str]]:
 
 def _flag(grid: Grid, meaning: str, index: int, in_use: BoolArray, given: str | None) -> FloatArray:
     """1 for a runout, 0 for a failure, NaN where the cell does not say."""
-    codes = [_code(cell) for cell in grid.columns[index]]
+    spelled = {cell: _code(cell) for cell in set(grid.columns[index])}
+    codes = [spelled[cell] for cell in grid.columns[index]]
     seen = {code for code, used in zip(codes, in_use, strict=True) if used} - {""}
     legend = re.findall(r"(\w+)\s*=\s*([^,;=)\]]+?)(?=\s*(?:[,;/)\]]|\w+\s*=|$))", grid.headers[index])
     stated = [_code(code) for code, words in legend if says(words)[0] == {"runout"}]
@@ -193,7 +196,8 @@ def find_runouts(
     has_flag = bool(np.isfinite(said).any())
     remarked = _remarked(grid, _remarks(grid, columns, ignored), names, in_use, said)
     runout = np.asarray((said == 1) | marked | remarked)
-    silent = in_use & np.isnan(said) & ~runout & np.isfinite(life.numbers) & ~np.isin(names, names[np.isfinite(said)])
+    flagged = set(names[np.isfinite(said)])
+    silent = in_use & ~runout & np.isfinite(life.numbers) & np.array([name not in flagged for name in names])
     if silent.any() and (said == 0).any() and (said == 1).any():
         grid.warn(
             "flag-missing", f"No runout flag is given for {listing(dict.fromkeys(names[silent]))}; taken as broken."

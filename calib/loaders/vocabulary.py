@@ -104,3 +104,12 @@ def exact_words(kind: str) -> frozenset[str]:
 def says_only(text: str, kind: str) -> bool:
     found, nothing_else = says(text, (kind,))
     return bool(found) and nothing_else
+
+
+@lru_cache(maxsize=4096)
+def may_start(letters: str, kinds: tuple[str, ...]) -> bool:
+    """A quick test of a cell's first letters, which spares most cells the full look-up."""
+    start = "".join(tokens(letters))
+    return bool(start) and any(
+        "".join(tokens(word)).startswith(start) for kind in kinds for word in _vocabulary()["cells"][kind]
+    )

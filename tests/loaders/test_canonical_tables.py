@@ -79,3 +79,10 @@ def test_an_excluded_row_may_hold_anything(write):
 def test_a_unit_is_never_guessed(write, text, message):
     with pytest.raises(calib.InputError, match=message):
         calib.read_table(write(text))
+
+
+@pytest.mark.parametrize("names", [("a1", "A1", "A1"), ("a1", "al", "al"), ("", "", "")])
+def test_a_mistyped_name_does_not_split_a_block_test(write, names):
+    rows = "".join(f"{name},{300 - 50 * step},10,500\n" for step, name in enumerate(names))
+    with pytest.raises(calib.InputError, match="steps of one test"):
+        block_tests(calib.read_table(write("test,stress_amplitude_MPa,block_cycles,cycles\n" + rows)))

@@ -11,6 +11,7 @@ LAYOUTS = {
     "titles": "Fatigue tests\nMaterial:,C45\nTemperature,23\n\n" + HEAD + BODY,
     "comments": "# lab export\n# " + HEAD + BODY[:20] + "# 350,99\n" + BODY[20:],
     "units row": "Stress amplitude,Life\nGPa,10^3\n.4,10\n.4,30\n.3,50\n.3,200\n.2,400\n.2,2000\n",
+    "dashes for units": HEAD + "-,-\n" + BODY,
     "name, symbol and unit": "Stress range,Life\nΔσ,Nf\n[MPa],[-]\n" + BODY.replace("400,", "800,").replace("300,", "600,").replace("200,", "400,"),
     "group over two columns": "Stress,,Cycles\nmean,amplitude,to failure\nMPa,MPa,\n" + "".join(f"0,{row}\n" for row in BODY.split()),
     "empty rows and columns": ",,,\n,Stress amplitude [MPa],,Cycles\n,,,\n" + "".join(f",{row.replace(',', ',,')}\n,,,\n" for row in BODY.split()),

@@ -10,7 +10,7 @@ from calib.loaders.headers import read_header
 from calib.loaders.layout.headings import Heading, is_blank
 from calib.loaders.meanings import MEANINGS, form_of
 from calib.loaders.numbers import is_missing, is_number
-from calib.loaders.vocabulary import says_only, tokens
+from calib.loaders.vocabulary import may_start, says_only, tokens
 
 SECTION = "section"
 _COMMENT = re.compile(r"#(?!N/A|NV$|[A-Z/0]+[!?]$)|//")
@@ -25,7 +25,7 @@ def empty_grid(sheet: Sheet, headers: list[str], letters: list[str]) -> Grid:
 
 def summary_kind(cell: Cell) -> str | None:
     """The kind of label: "summary" for "Mean at 400 MPa", "closing" for "Max"."""
-    if not isinstance(cell, str) or not 0 < len(cell) < 40 or is_number(cell):
+    if not isinstance(cell, str) or len(cell) >= 40 or not may_start(cell[:2], ("summary", "closing")):
         return None
     words = tokens(cell)
     if any(says_only(" ".join(words[:n]), "summary") for n in (1, 2)):

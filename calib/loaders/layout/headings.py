@@ -33,8 +33,8 @@ def is_complete(meanings: Collection[str | None]) -> bool:
 
 
 def is_blank(row: list[Cell]) -> bool:
-    """Empty, or a ruled line."""
-    return all(cell == "" or (isinstance(cell, str) and _RULER.fullmatch(cell)) for cell in row)
+    """Empty, a ruled line, or nothing but dashes."""
+    return all(cell in ("", "-", "–") or (isinstance(cell, str) and _RULER.fullmatch(cell)) for cell in row)
 
 
 def is_units_row(row: list[Cell]) -> bool:

@@ -56,7 +56,8 @@ def row_for_each_level(sheet: Sheet, heading: Heading, body: list[int]) -> Grid 
     numbered = [i for i, h in enumerate(read) if h.step is not None and (about_life[i] or about_test[i])]
     plain = [index for index, meaning in enumerate(heading.meanings) if meaning in LIVES]
     lives = numbered if not plain else plain if len({heading.headers[index] for index in plain}) == 1 else []
-    if not levels or len({read[index].step for index in numbered}) < len(numbered):
+    spans = len(lives) == 1 and lives[0] + 1 < len(read) and not heading.headers[lives[0] + 1]
+    if not levels or not (len(lives) > 1 or spans) or len({read[index].step for index in numbered}) < len(numbered):
         return None
     data = [
         i

@@ -13,7 +13,7 @@ from calib.loaders.headers import read_header
 from calib.loaders.numbers import is_number
 from calib.loaders.options import ReadOptions
 from calib.loaders.sources import bounds
-from calib.loaders.vocabulary import header_lexicon, says, tokens
+from calib.loaders.vocabulary import says
 from calib.results import Notice, Source
 
 GAPS, SPACES, NO_SEPARATOR = "  ", " ", "\n"
@@ -49,7 +49,7 @@ def text_sheet(content: bytes, source: Source, options: ReadOptions) -> Sheet:
         separator = _separator(text, set((options.get("column") or {}).values()))
     rows = _split(text, separator, source)
     bounds.check_extent(source, len(rows), max(map(len, rows), default=0))
-    message = f"{source} is not Unicode and was read as {decoded.encoding}. If names look wrong, give --encoding."
+    message = f"{source} is not valid Unicode and was read as {decoded.encoding}. If names look wrong, give --encoding."
     decisions = (
         ("Encoding", decoded.encoding + " (a guess)" * decoded.is_guess),
         ("Separator", SEPARATORS.get(separator, separator)),
@@ -64,8 +64,9 @@ def _recognisable(text: str) -> int:
     score = 0
     for cell in sorted(cells)[:200]:
         header = read_header(cell)
-        score += len(header_lexicon().read(tokens(cell[:100]))[0]) + len(says(cell)[0]) + is_number(cell.strip())
-        score += 2 * (header.meaning is not None and not header.unknown) + len(re.findall(r"[µμ][εem]|°C|mm²", cell))
+        is_known = header.meaning is not None and not header.unknown
+        score += 2 * is_known + (says(cell)[1] and bool(says(cell)[0])) + is_number(cell.strip())
+        score += len(re.findall(r"[µμ][εem]\b|°C\b|mm²", cell))
     return score
 
 
