@@ -1,6 +1,6 @@
 """calib: material constants and reports from fatigue test tables.
 
-The names in `__all__` are the public API. Everything in the submodules is internal.
+The names in `__all__` and in `models.__all__` are the public API. Everything else is internal.
 """
 
 from importlib import import_module
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from calib.version import __version__
 
 if TYPE_CHECKING:
+    from calib import models
     from calib.campaign.datasets import dataset_path
     from calib.campaign.output import write_report
     from calib.errors import CalibError, FitError, InputError
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from calib.fitters.strain_life import fit_strain_life
     from calib.loaders.read import read_table
     from calib.material import Material, read_material
+    from calib.publications.run import reproduce
     from calib.results import Parameter, Result
     from calib.tables import Table
 
@@ -37,8 +39,10 @@ __all__ = [
     "fit_kosut",
     "fit_sn",
     "fit_strain_life",
+    "models",
     "read_material",
     "read_table",
+    "reproduce",
     "write_report",
 ]
 
@@ -53,6 +57,7 @@ _HOMES = {
     "fitters.strain_life": ("fit_strain_life",),
     "loaders.read": ("read_table",),
     "material": ("Material", "read_material"),
+    "publications.run": ("reproduce",),
     "results": ("Parameter", "Result"),
     "tables": ("Table",),
 }
@@ -60,6 +65,8 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that `import calib` and `calib --help` stay quick."""
+    if name == "models":
+        return import_module("calib.models")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"calib.{module}"), name)

@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -50,7 +50,7 @@ class Section(BaseModel):
         return found
 
 
-def parse_toml(path: Path, newest_format: int) -> dict[str, Any]:
+def parse_toml(path: Path, newest_format: int, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
     try:
         with path.open("rb") as stream:
             content = stream.read(MOST_BYTES + 1)
@@ -61,7 +61,7 @@ def parse_toml(path: Path, newest_format: int) -> dict[str, Any]:
     decoded = decode(content, path.name)
     if decoded.is_guess and decoded.encoding not in ("cp1252", "cp1250"):
         raise InputError(f"{path.name} is not valid Unicode, so its text cannot be trusted. Save it again as UTF-8.")
-    document = _parsed(decoded.text.split("\n"), path.name)
+    document = _parsed(decoded.text.split("\n"), path.name, parse_float)
     if document.get("format") == "1":
         document["format"] = 1
     version = document.get("format", 1)
@@ -70,15 +70,17 @@ def parse_toml(path: Path, newest_format: int) -> dict[str, Any]:
     return document
 
 
-def _parsed(lines: list[str], name: str) -> dict[str, Any]:
+def _parsed(lines: list[str], name: str, parse_float: Callable[[str], Any]) -> dict[str, Any]:
     # A Windows path is never meant to hold a tab or a line break.
     lines = [
-        line.replace("\\\\", "/").replace("\\", "/") if re.match(r"\s*(file|material|logo)\s*=", line) else line
+        line.replace("\\\\", "/").replace("\\", "/")
+        if re.match(r"\s*(file|material|logo|table|curve)\s*=", line)
+        else line
         for line in lines
     ]
     for attempt in range(_MOST_REPAIRS + 1):
         try:
-            return tomllib.loads("\n".join(lines) + "\n")
+            return tomllib.loads("\n".join(lines) + "\n", parse_float=parse_float)
         except RecursionError:
             break
         except ValueError as error:
@@ -106,7 +108,7 @@ def _repaired(line: str) -> str:
     if value.casefold() in ("true", "false"):
         value = value.casefold()
     elif re.fullmatch(r"[-+]?(0?,\d+|\d+,(\d{1,2}|\d{4,})|\d{4,},\d+|\.\d+)([eE][-+]?\d+)?", value):
-        value = repr(float(value.replace(",", ".")))
+        value = re.sub(r"(?<!\d)\.", "0.", value.replace(",", "."))
     elif re.fullmatch(r"\d{1,3}( \d{3})+", value):
         value = value.replace(" ", "")
     elif re.search(r"[^\W\deE_]", value):

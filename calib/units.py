@@ -25,13 +25,16 @@ _SPELLINGS = {
     Unit("Msi", "stress", MPA_PER_KSI * 1e3): "msi, mpsi",
     Unit("psi", "stress", MPA_PER_KSI / 1e3): "psi, lbf/in2, lb/in2",
     Unit("kgf/mm²", "stress", 9.80665): "kgf/mm2, kp/mm2, kg/mm2",
+    Unit("daN/mm²", "stress", 10.0): "dan/mm2, kn/cm2",
     Unit("fraction", "ratio", 1.0): "fraction, -, 1, mm/mm, m/m, in/in, abs",
     Unit("%", "ratio", 1e-2): "%, percent, pct, prozent",
     Unit("‰", "ratio", 1e-3): "‰, permille, promille, mm/m",
     Unit("µε", "ratio", 1e-6): "με, μe, ue, μm/m, um/m, microstrain, μstrain, ustrain, μin/in",
     Unit("cycles", "life", 1.0): "cycles, cycle, cyc, lw, ssp, zyklen, lastwechsel, lastspiele, schwingspiele, "
     "cykle, cykli, cykly, cyklů, cyklov, ciclos, 次, 周, 周次",
-    Unit("kilocycles", "life", 1e3): "kilocycles, kilocycle, kcycles, kcyc, kc, thousands, thousandsofcycles, 千次",
+    Unit(
+        "kilocycles", "life", 1e3
+    ): "kilocycles, kilocycle, kcycles, kcyc, kc, thousands, thousandsofcycles, 千次, 千周, tsd, tys, tys.cykli, tis",
     Unit("megacycles", "life", 1e6): "megacycles, mcycles, millions, millionsofcycles, millioncycles, mio",
     Unit("10⁴ cycles", "life", 1e4): "万次",
     Unit("reversals", "life", 0.5): "reversals, reversal, rev",

@@ -4,24 +4,19 @@ from pathlib import Path
 from typing import Any
 
 from calib.atomic import write_new_file
+from calib.bundled import bundled_folder
 from calib.campaign.settings import CAMPAIGN_FILE, Campaign, read_campaign
 from calib.errors import InputError, require_choice
 
 
-def _home() -> Path:
-    """Inside the package in a wheel, and beside it in a checkout."""
-    package = Path(__file__).resolve().parents[1]
-    return package / "_datasets" if (package / "_datasets").is_dir() else package.parent / "datasets"
-
-
 def bundled_campaigns() -> dict[str, Campaign]:
-    return {file.parent.name: read_campaign(file)[0] for file in sorted(_home().glob(f"*/{CAMPAIGN_FILE}"))}
+    return {file.parent.name: read_campaign(file)[0] for file in sorted(bundled_folder().glob(f"*/{CAMPAIGN_FILE}"))}
 
 
 def dataset_path(name: str) -> Path:
     """The folder of a bundled campaign; `calib datasets` lists them."""
-    require_choice("dataset", name, sorted(file.parent.name for file in _home().glob(f"*/{CAMPAIGN_FILE}")))
-    return _home() / name
+    require_choice("dataset", name, sorted(file.parent.name for file in bundled_folder().glob(f"*/{CAMPAIGN_FILE}")))
+    return bundled_folder() / name
 
 
 def dataset_listing(name: str | None) -> list[dict[str, Any]]:

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from calib.cli import fit, reports, tables
+from calib.cli import fit, publications, reports, tables
 from calib.errors import CalibError
 from calib.version import __version__
 
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 app.add_typer(reports.app)
 app.add_typer(tables.app)
+app.add_typer(publications.app)
 app.add_typer(fit.app, name="fit")
 
 

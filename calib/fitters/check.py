@@ -1,7 +1,6 @@
 """Every decision that reading a file takes, as a result."""
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from calib.fitters.common import SIMULATED, row_counts, statuses
 from calib.loaders.build import describe_columns
 from calib.loaders.columns import assign_columns
 from calib.loaders.levels import ratio_series
-from calib.loaders.meanings import LEVELS
 from calib.loaders.options import ReadOptions
 from calib.loaders.programmes import block_tests
 from calib.loaders.read import Found, TableSource, read_tables
@@ -58,17 +56,10 @@ def _reading_tables(reading: Reading) -> dict[str, Any]:
 def _of_table(table: Table) -> Result:
     conventions: dict[str, Any] = {"kind": table.kind}
     if table.kind == CONSTANT_AMPLITUDE:
-        has_level = np.any([np.isfinite(table.numbers[name]) for name in LEVELS if name in table.numbers], axis=0)
         table = table.excluding(np.isinf(table.numbers["cycles"]), "unbroken, with no cycle count")
-        table = table.excluding(~has_level, "no level recorded").excluding(
-            np.isnan(table.numbers["cycles"]), "no life recorded"
-        )
         conventions["ratios"] = list(ratio_series(table))
     if table.kind == BLOCK:
-        tests = block_tests(table)
-        reasons = {test.name: test.excluded for test in tests}
-        table = replace(table, excluded=np.array([reasons[name] for name in table.specimens], dtype=object))
-        conventions["tests"] = len(tests)
+        conventions["tests"] = len(block_tests(table))
     shown = slice(MOST_SAMPLES_SHOWN if table.kind == RECORD else None)
     columns: dict[str, Any] = {"row": table.rows}
     if table.kind != RECORD:

@@ -19,9 +19,10 @@ from calib.loaders.layout.headings import find_named
 from calib.loaders.meanings import LEVELS, MEANINGS, form_of
 from calib.loaders.numbers import is_missing, is_number
 from calib.loaders.options import ReadOptions
+from calib.loaders.programmes import block_tests
 from calib.loaders.records import is_record, record_values
-from calib.loaders.runouts import find_runouts, invalid_tests, runout_life
-from calib.tables import BLOCK, RECORD, Reading, Table
+from calib.loaders.runouts import find_runouts, invalid_tests, runout_life, take_runout_counts
+from calib.tables import BLOCK, CONSTANT_AMPLITUDE, RECORD, Reading, Table
 
 EXAMPLE = "example"
 _SET_FOR_A_SERIES = (
@@ -57,6 +58,7 @@ def build_table(grid: Grid, options: ReadOptions, shared_exclusions: Mapping[str
     if not grid.rows:
         raise InputError(f"{grid.source} has headers but no tests under them. Add a row for each test.")
     _fill_down(grid, columns, form.kind)
+    take_runout_counts(grid, columns)
     ignored = {
         find_named(name.strip(), grid.headers, grid.letters)
         for name in [named.get(IGNORE, "\0"), *named.get(IGNORE, "\0").split(",")]
@@ -91,8 +93,28 @@ def build_table(grid: Grid, options: ReadOptions, shared_exclusions: Mapping[str
         table, numbers=numbers, units={meaning: found.unit for meaning, found in values.items()}, runout=runout
     )
     check_consistency(grid, columns, table)
+    table = _with_whole_tests(table)
     table = replace(table, warnings=tuple(grid.notices), reading=_reading(grid, columns, read_as, table))
     return selection.where(table, options.get("where") or {})
+
+
+def _with_whole_tests(table: Table) -> Table:
+    """Leave out tests that lack a level or a life. What holds for one step of a test holds for all."""
+    if table.kind == BLOCK:
+        tests = block_tests(table)
+        by_name = {test.name: test for test in tests}
+        of_row = [by_name[name] for name in table.specimens] if table.is_stepwise else tests
+        excluded, runout = (
+            np.array([test.excluded for test in of_row], dtype=object),
+            np.array([test.runout for test in of_row]),
+        )
+        return replace(table, excluded=excluded, runout=runout)
+    if table.kind == CONSTANT_AMPLITUDE:
+        has_level = np.any([np.isfinite(table.numbers[name]) for name in LEVELS if name in table.numbers], axis=0)
+        return table.excluding(~has_level, "no level recorded").excluding(
+            np.isnan(table.numbers["cycles"]), "no life recorded"
+        )
+    return table
 
 
 def _problem(grid: Grid, columns: Mapping[str, Column]) -> str:

@@ -47,6 +47,7 @@ def assign_columns(
             offers.setdefault(header.meaning, []).append(index)
     if set(LEVELS) & set(chosen):
         _yield_to_named_level(offers, chosen)
+    _step_cycles(grid, offers, chosen, headers)
     for meaning, indices in offers.items():
         if sure := [index for index in indices if not headers[index].unknown]:
             chosen[meaning] = _choose(grid, meaning, sure, headers)
@@ -59,6 +60,13 @@ def assign_columns(
             )
             grid.warn("column-guessed", f"{message} If that is wrong, name the right one with --column.")
     _one_life(grid, chosen, headers)
+    for meaning, index in chosen.items():
+        is_blocks = meaning in LIVES and "block" in headers[index].concepts and "cycles" not in headers[index].concepts
+        if is_blocks or ("logarithm" in headers[index].concepts and meaning in (*LEVELS, *LIVES)):
+            raise grid.error(
+                index,
+                f"calib needs the {meaning} itself, not {'blocks' if is_blocks else 'a logarithm'}. Add such a column.",
+            )
     for meaning in units:
         require_choice("column meaning", meaning, MEANINGS)
         if strict and meaning not in chosen:
@@ -78,6 +86,16 @@ def _yield_to_named_level(offers: dict[str, list[int]], chosen: Mapping[str, int
         ):
             if meaning in LEVELS and meaning.partition("_")[0] in ("stress", "strain", "load"):
                 offers.pop(rival, None)
+
+
+def _step_cycles(grid: Grid, offers: dict[str, list[int]], chosen: Mapping[str, int], headers: list[Header]) -> None:
+    """Beside a life, "n" or "ni" is a step's cycles if each test takes several rows."""
+    small = [index for index in offers.get("cycles", ()) if headers[index].name.replace("_", "") in ("n", "ni")]
+    names = [grid.columns[indices[0]] for meaning in ("test", "specimen") if (indices := offers.get(meaning))]
+    has_steps = any(2 * len(set(cells) - {""}) <= len(cells) for cells in names)
+    if len(small) == 1 and len(offers["cycles"]) > 1 and has_steps and "block_cycles" not in offers | dict(chosen):
+        offers["cycles"].remove(small[0])
+        offers["block_cycles"] = small
 
 
 def _is_needed(meaning: str, chosen: Mapping[str, int], grid: Grid, index: int) -> bool:

@@ -1,15 +1,16 @@
-"""Checks across columns, for tables that read without an error and yet do not mean what they seem to."""
+"""Checks across columns and rows, for tables that read without an error and yet do not mean what they seem to."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 
 from calib.errors import InputError, listing
 from calib.loaders.columns import Column
-from calib.loaders.grid import Grid, shortened
-from calib.loaders.headers import read_header
+from calib.loaders.grid import Grid, shortened, text_of
+from calib.loaders.headers import names_a_factor, read_header
 from calib.loaders.levels import amplitude_routes, level_of
-from calib.loaders.meanings import LEVELS
+from calib.loaders.meanings import LEVELS, LIVES
 from calib.loaders.numbers import is_number
 from calib.tables import CONSTANT_AMPLITUDE, Table
 
@@ -17,32 +18,19 @@ AGREE_WITHIN = 0.05
 
 
 def check_consistency(grid: Grid, columns: Mapping[str, Column], table: Table) -> None:
-    used = {column.index for column in columns.values()}
-    for index, cells in enumerate(grid.columns):
-        if (
-            index not in used
-            and not grid.headers[index]
-            and index > min(used)
-            and 2 * sum(map(is_number, cells)) >= len(cells)
-        ):
-            grid.warn(
-                "column-unnamed", f"Column {grid.letters[index]} holds numbers but has no header, so it was not used."
-            )
-        elif (
-            index not in used
-            and (header := read_header(grid.headers[index])).unknown
-            and header.meaning in LEVELS[:2]
-            and header.meaning not in columns
-        ):
-            message = (
-                f'Column "{shortened(grid.headers[index])}" was not used, because calib does not know all its words.'
-            )
-            grid.warn("column-unused", f"{message} To use it, give --column {header.meaning}={grid.letters[index]}.")
+    _unused_columns(grid, columns)
+    if marked := [f"row {row}" for row in dict.fromkeys(table.rows[table.in_use]) if row in grid.marked_rows]:
+        message = f"Hidden, struck through, or with a note on a cell, and used all the same: {listing(marked)}."
+        grid.warn("rows-marked", f"{message} Leave a test out with --exclude.")
+    life = next((columns[meaning] for meaning in (*LIVES, "cycles_2") if meaning in columns), None)
+    if life is not None:
+        _life_column(grid, life)
     if table.kind != CONSTANT_AMPLITUDE or not any(
         np.isfinite(table.numbers.get(name, np.nan)).any() for name in LEVELS
     ):
         return
-    _refuse_steps(table)
+    _refuse_steps(grid, table)
+    _unlabelled_means(grid, table)
     for quantity in ("stress", "strain"):
         routes = amplitude_routes(table, quantity)
         for values, origin in routes[1:]:
@@ -57,16 +45,84 @@ def check_consistency(grid: Grid, columns: Mapping[str, Column], table: Table) -
                 grid.warn("columns-disagree", message)
 
 
-def _refuse_steps(table: Table) -> None:
-    """One name with one life at several levels is a block programme whose step column was not recognised."""
-    levels: dict[tuple[str, float], set[float]] = {}
-    for name, life, level, unbroken in zip(
-        table.specimens, table.numbers["cycles"], level_of(table).values, table.runout, strict=True
-    ):
-        if not unbroken and np.isfinite(life + level):
-            levels.setdefault((name, life), set()).add(level)
-    if levels and 2 * len(stepped := [name for (name, _), each in levels.items() if len(each) > 1]) > len(levels):
+def _unused_columns(grid: Grid, columns: Mapping[str, Column]) -> None:
+    used = {column.index for column in columns.values()}
+    for index, cells in enumerate(grid.columns):
+        if index in used or 2 * sum(map(is_number, cells)) < len(cells):
+            continue
+        header = read_header(grid.headers[index])
+        if not grid.headers[index] and index > min(used):
+            grid.warn(
+                "column-unnamed", f"Column {grid.letters[index]} holds numbers but has no header, so it was not used."
+            )
+        elif header.meaning in LIVES and header.unknown:
+            message = f'Column "{shortened(grid.headers[index])}" looks like more lives, and was not used.'
+            grid.warn("column-unused", f"{message} If they are other specimens, number the columns: N1, N2.")
+        elif header.unknown and header.meaning in LEVELS[:2] and header.meaning not in columns:
+            message = (
+                f'Column "{shortened(grid.headers[index])}" was not used, because calib does not know all its words.'
+            )
+            grid.warn("column-unused", f"{message} To use it, give --column {header.meaning}={grid.letters[index]}.")
+
+
+def _life_column(grid: Grid, life: Column) -> None:
+    if not (life.unit_is_given or life.scale != 1 or life.unit.lower().startswith(("k", "m", "t"))):
+        for row, text, _ in grid.skipped:
+            if names_a_factor(text):
+                raise grid.error(
+                    life.index,
+                    f'row {row} says "{shortened(text)}", but this header states no factor. Say which holds, with '
+                    "--unit cycles=kilocycles, megacycles or cycles.",
+                )
+    following = grid.columns[life.index + 1] if grid.separator == "," and life.index + 1 < len(grid.columns) else []
+    for row, cell in enumerate(following):
+        is_cut = re.fullmatch(r"\d{1,3} \d{3}", f"{text_of(grid.columns[life.index][row])} {text_of(cell)}")
+        if is_cut and 2 * sum(map(is_number, following)) < len(following):
+            raise grid.error(
+                life.index, f'the next cell, "{cell}", looks like the rest of this number. Remove the comma.', row
+            )
+
+
+def _refuse_steps(grid: Grid, table: Table) -> None:
+    """Rows that share a name at several levels may be the steps of one test, and no tests of their own."""
+    rows: dict[str, list[int]] = {}
+    for index, name in enumerate(table.specimens):
+        rows.setdefault(name, []).append(index)
+    if len(rows) == len(table):
+        return
+    levels, lives = level_of(table).values, table.numbers["cycles"]
+    stepped = {
+        name: each for name, each in rows.items() if len(set(levels[each])) > 1 and not table.runout[each[:-1]].any()
+    }
+    if 2 * len(stepped) <= len(rows):
+        return
+    has_step_column = any(read_header(header).concepts == {"level"} for header in grid.headers)
+    if has_step_column or all(len(set(lives[each][~np.isnan(lives[each])])) == 1 for each in stepped.values()):
         raise InputError(
-            f'{table.source}: "{stepped[0]}" has one life at several levels, like the steps of a block programme. '
-            "If it is one, name each step's cycles with --column block_cycles=HEADER."
+            f'{table.source}: "{next(iter(stepped))}" has several levels, like the steps of one test. For a repeated '
+            "block, name each step's cycles with --column block_cycles=HEADER. For one change of level, see `calib "
+            "template two-step`."
+        )
+    grid.warn("names-repeat", f"Each row was read as a test of its own, though names repeat: {listing(stepped)}.")
+
+
+def _unlabelled_means(grid: Grid, table: Table) -> None:
+    levels, lives = level_of(table).values, table.numbers["cycles"]
+    ends = np.flatnonzero(np.append(levels[1:] != levels[:-1], True))
+    means = []
+    for start, last in zip(np.append(0, ends[:-1] + 1), ends, strict=True):
+        others = lives[start:last]
+        if (
+            len(others) > 1
+            and table.in_use[last]
+            and np.all((others > 0) & np.isfinite(others))
+            and np.ptp(others) > 0.05 * others[0]
+        ):
+            centres = np.array([others.mean(), np.exp(np.log(others).mean())])
+            means += [table.specimens[last]] * bool(np.any(np.abs(centres - lives[last]) <= 0.5 + 1e-4 * centres))
+    if means:
+        grid.warn(
+            "row-is-a-mean",
+            f"The life of {listing(means)} is the mean of the rows above. If it is no test, leave it out with "
+            "--exclude.",
         )

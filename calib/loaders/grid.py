@@ -42,6 +42,7 @@ class Sheet:
     first_column: int = 0
     decisions: tuple[tuple[str, str], ...] = ()
     notices: tuple[Notice, ...] = ()
+    marked_rows: frozenset[int] = frozenset()  # hidden, struck through, or with a note on a cell
 
 
 @dataclass
@@ -54,6 +55,7 @@ class Grid:
     rows: list[int]
     columns: list[list[Cell]]
     separator: str | None = None
+    marked_rows: frozenset[int] = frozenset()
     title: str = ""
     places: list[str] | None = None  # each test's cell, where a row of the file holds several tests
     skipped: list[tuple[int, str, str]] = field(default_factory=list)  # row, its text, and why

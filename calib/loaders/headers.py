@@ -13,7 +13,7 @@ from calib.units import find_unit
 # Each meaning with the concepts that it needs, and after the bar those that it allows. The first fit wins.
 _RULES = (
     ("stress_amplitude", "stress amplitude | total max"),
-    ("stress_range", "stress range | total"),
+    ("stress_range", "stress range | total amplitude"),
     ("max_stress", "stress max"),
     ("min_stress", "stress min"),
     ("mean_stress", "stress mean"),
@@ -24,7 +24,7 @@ _RULES = (
     ("plastic_strain_amplitude", "plastic strain amplitude"),
     ("plastic_strain_range", "plastic strain range"),
     ("strain_amplitude", "strain amplitude | total"),
-    ("strain_range", "strain range | total"),
+    ("strain_range", "strain range | total amplitude"),
     ("strain", "strain | total"),
     ("load", "load | amplitude range max"),
     ("modulus", "modulus | elastic"),
@@ -33,7 +33,7 @@ _RULES = (
     ("reversals", "reversals | life failure initiation total"),
     ("cycles", "cycles | life failure initiation total index test"),
     ("cycles", "life | failure initiation total"),
-    ("runout", "runout | status specimen"),
+    ("runout", "runout | status specimen cycles"),
     ("comment", "failure place"),
     ("status", "status | test specimen failure"),
     ("failed", "failure | specimen"),
@@ -48,10 +48,11 @@ _QUANTITY_OF_UNIT = {"stress": "stress", "ratio": "strain", "force": "load"}
 _SCALE = re.compile(
     r"(?:[x×*·]\s*)?(?<![\d.])10\s*(?:\^|\*\*)\s*\(?([-+]?\d{1,2})\)?"
     r"|[x×*·]?\s*(?<![\d.])1e([-+]?\d{1,2})\b"
-    r"|[x×*]\s*1[ ,.]?000\b|(?<![\d.])1000s?(?=\s*(?:cyc|[)\]]))",
+    r"|[x×*/]\s*1[ ,.]?000\b|'?\b000s?\b|(?<=[(\[])k(?=[)\]])|(?<![\d.])1000s?(?=\s*(?:cyc|[)\]]))",
     re.IGNORECASE,
 )
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_ORDINALS = {"first": "1", "second": "2"}
 _LONGEST_HEADER = 200
 
 
@@ -82,24 +83,36 @@ def is_unit(text: str) -> bool:
     return plain != "1" and (rest in ("", "s") or find_unit(rest) is not None)
 
 
+def names_a_factor(text: str) -> bool:
+    """Whether a title or a footnote says that lives are in thousands or millions."""
+    words = r"\b(in (thousands|millions|tsd|tausend)|thousands of|millions of|kilocycles)\b"
+    words += r"|\b(cycles|lives|life|Nf?)\W+[x×] ?(1000|10\^[36])"
+    return re.search(words, plain_text(text), re.IGNORECASE) is not None
+
+
 @lru_cache(maxsize=4096)
 def read_header(text: str) -> Header:
     if len(text) > _LONGEST_HEADER:
         return Header(text)
-    plain, scale = plain_text(text).lstrip("'"), 1.0
+    plain, scale = re.sub(r"([x×] ?10)(?=[3-6]\b)", r"\1^", plain_text(text).lstrip("'")), 1.0
     if found := _SCALE.search(plain):
         scale = 10.0 ** int(found[1] or found[2] or 3)
         plain = plain[: found.start()] + " " + plain[found.end() :]
-    name, unit, asides = _split_unit(plain)
+    name, unit, asides = _split_unit(plain.replace("±", ""))
+    asides += ["amplitude"] * ("±" in plain)
     words = re.sub(r"/\s*2(?!\d)", " halved ", " ".join([name, *asides]))
     words = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})|(?<=\b[nN])[°º]", lambda gap: "o " if gap[0] else " ", words)
+    words = re.sub(r"\sII\b|第二级", " 2 ", re.sub(r"\sI\b|第一级", " 1 ", words))
+    # In "Step 2 Sa" the 2 is no factor, as it is in "2 Sa".
+    words = re.sub(r"(?i)^(step|stufe|level)\s*(\d)\s+(.+)", r"\1 \3 \2", words)
     concepts, unknown = header_lexicon().read(tokens(words))
-    steps = [word for word in unknown if word.isdigit() and len(word) < 3]
-    step = int(steps[0]) if len(steps) == 1 else None
-    unknown = [word for word in unknown if step is None or word != steps[0]]
+    unknown = [_ORDINALS.get(word, word) for word in unknown]
     if not unit:
         unit = next((aside for aside in asides if not header_lexicon().read(tokens(aside))[0]), "")
         unknown = [word for word in unknown if word not in tokens(unit)]
+    steps = [word for word in unknown if word.isdigit() and len(word) < 3]
+    step = int(steps[0]) if len(steps) == 1 else None
+    unknown = [word for word in unknown if step is None or word != steps[0]]
     _complete(concepts, name, unit)
     meaning = _meaning(concepts, name, step, bool(unknown))
     if meaning and unit.casefold() == "n" and MEANINGS[meaning].dimension == "life":

@@ -76,6 +76,7 @@ def read_number(cell: Cell) -> Number | None:
         return None
     text = re.sub(r'^\'|^="(.*)"$', lambda found: found[1] or "", plain_text(cell))
     text = re.sub(r"^\(([\d.,' ]+)\)$|^([\d.,' ]+)-$", lambda found: "-" + (found[1] or found[2]), text)
+    text = re.sub(r"(?i)^(?:RO|DNF|run-?out)[ :]+(?=\d)", ">", text.removeprefix("±"))
     if text.casefold().lstrip("+->") in exact_words("infinite"):
         value = float("-inf" if text.startswith("-") else "inf")
         return Number(value, value)

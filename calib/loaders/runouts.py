@@ -13,7 +13,8 @@ from calib.errors import InputError, counted, listing
 from calib.loaders.columns import Column
 from calib.loaders.conversion import Values
 from calib.loaders.grid import Cell, Grid, shortened, text_of
-from calib.loaders.meanings import MEANINGS
+from calib.loaders.headers import read_header
+from calib.loaders.meanings import LIVES, MEANINGS
 from calib.loaders.numbers import is_missing, is_number, read_number
 from calib.loaders.vocabulary import exact_words, says, tokens
 
@@ -52,7 +53,8 @@ def _said(cell: Cell, in_remark: bool = True) -> frozenset[str]:
         cell = " ".join(
             word for word in words if word not in short or (word == "ro" and not any(map(str.isdigit, words[1:2])))
         )
-    return says(cell)[0]
+    # "* = runout" is a legend, and says nothing of its own row.
+    return frozenset() if "=" in cell[:4] else says(cell)[0] - {"unrelated"}
 
 
 def invalid_tests(grid: Grid, columns: Mapping[str, Column], ignored: set[int]) -> NDArray[Any]:
@@ -65,22 +67,24 @@ def invalid_tests(grid: Grid, columns: Mapping[str, Column], ignored: set[int]) 
                 reasons[row] = f'marked "{shortened(text_of(cell))}"'
     for meaning in {"valid", "invalid"} & columns.keys():
         index = columns[meaning].index
+        only_ticks = {_code(cell) for cell in grid.columns[index]} - {""} in ({"x"}, {"✓"}, {"✔"})
         for row, cell in enumerate(grid.columns[index]):
-            code = _code(cell)
+            code = _code(cell) or ("no" if only_ticks and meaning == "valid" else "")
             answer = True if code in exact_words("yes") else False if code in exact_words("no") | {"f"} else None
             if (
                 meaning == "valid"
                 and answer is None
                 and code
                 and not reasons[row]
-                and code not in ("ok", *tokens(grid.headers[index]))
+                and code != "ok"
+                and read_header(code).meaning != "valid"
             ):
                 raise grid.error(
                     index, f'"{shortened(text_of(cell))}" does not say whether the test is valid. Write yes or no.', row
                 )
             if (meaning == "valid" and answer is False) or (meaning == "invalid" and code and answer is not False):
                 reasons[row] = reasons[row] or ("marked invalid" if answer is not None else text_of(cell))
-    for row in _starred(grid, columns) if "invalid" in _footnote(grid)[1] else ():
+    for row in _starred(grid, columns) if _footnote(grid)[0] and "invalid" in _footnote(grid)[1] else ():
         reasons[row] = f'marked "{_footnote(grid)[0]}"'
     return reasons
 
@@ -93,8 +97,13 @@ def _starred(grid: Grid, columns: Mapping[str, Column]) -> list[int]:
 
 
 def _footnote(grid: Grid) -> tuple[str, frozenset[str]]:
-    text = next((text for _, text, _ in grid.skipped if re.match(r"\(?\*\)?[^*]", text)), "")
-    return text, says(text)[0]
+    """What the sheet says of a star, and "mixed" if it says several things."""
+    texts = [text for _, text, _ in grid.skipped] + [
+        cell for cells in grid.columns for cell in cells if isinstance(cell, str) and cell[:1] == "*"
+    ]
+    notes = [note.strip() for text in texts for note in re.findall(r"(?<![\w*])\*+\)?[^*]*[^\W\d][^*]*", text)]
+    meanings = {says(note)[0] - {"stopped"} for note in notes}
+    return "; ".join(dict.fromkeys(notes)), meanings.pop() if len(meanings) == 1 else frozenset({"mixed"})
 
 
 def _flag(grid: Grid, meaning: str, index: int, in_use: BoolArray, given: str | None) -> FloatArray:
@@ -103,7 +112,8 @@ def _flag(grid: Grid, meaning: str, index: int, in_use: BoolArray, given: str | 
     codes = [spelled[cell] for cell in grid.columns[index]]
     seen = {code for code, used in zip(codes, in_use, strict=True) if used} - {""}
     legend = re.findall(r"(\w+)\s*=\s*([^,;=)\]]+?)(?=\s*(?:[,;/)\]]|\w+\s*=|$))", grid.headers[index])
-    stated = [_code(code) for code, words in legend if says(words)[0] == {"runout"}]
+    answer = exact_words("no" if meaning == "failed" else "yes") if meaning != "status" else frozenset()
+    stated = [_code(code) for code, words in legend if says(words)[0] == {"runout"} or words.casefold() in answer]
     if (
         not stated
         and len(seen) == 2
@@ -141,7 +151,7 @@ def _flag(grid: Grid, meaning: str, index: int, in_use: BoolArray, given: str | 
 
 
 def _answer(code: str, meaning: str, seen: set[str]) -> bool | None:
-    said = _said(code, in_remark=False) - {"retest"}
+    said = _said(code, in_remark=False) - {"retest", "stopped"}
     if said in ({"runout"}, {"failure"}):
         return said == {"runout"}
     is_true, is_false = code in exact_words("yes"), code in exact_words("no")
@@ -190,6 +200,8 @@ def find_runouts(
         said = np.where(np.isnan(flag), said, flag)
         grid.decisions += [("Runouts", f'from column "{grid.headers[index]}"')] * bool(np.isfinite(flag).any())
     marked = _marked(grid, life, in_use, stop)
+    if _footnote(grid)[1] == {"runout"} and (starred := np.array([name.endswith("*") for name in names])).any():
+        marked = marked | starred
     if flags and (clash := np.flatnonzero(in_use & marked & (said == 0))).size:
         cause = "this says that the specimen broke, but its life is marked as a runout. Correct one."
         raise grid.error(next(iter(flags.values())), cause, int(clash[0]))
@@ -215,7 +227,7 @@ def find_runouts(
 def _marked(grid: Grid, life: Values, in_use: BoolArray, stop: float | None) -> BoolArray:
     marks = np.array(life.marks, dtype=object)
     stars, (footnote, meaning) = marks == "*", _footnote(grid)
-    if footnote and "runout" not in meaning:
+    if footnote and meaning != {"runout"}:
         if stop is None and (stars & in_use).any():
             raise InputError(
                 f"{grid.source}, {grid.place(int(np.flatnonzero(stars & in_use)[0]))}: a star usually marks a "
@@ -228,23 +240,43 @@ def _marked(grid: Grid, life: Values, in_use: BoolArray, stop: float | None) -> 
     return marked
 
 
+def _is_side_block(grid: Grid, index: int) -> BoolArray:
+    """Rows in which an unheaded word has an unheaded number beside it: "Runout | 1e7" defines the word."""
+    is_unheaded = index + 1 < len(grid.headers) and not grid.headers[index + 1]
+    return np.array(
+        [is_unheaded and is_number(grid.columns[index + 1][row]) for row in range(len(grid.rows))], dtype=bool
+    )
+
+
+def take_runout_counts(grid: Grid, columns: Mapping[str, Column]) -> None:
+    """Some labs write a runout's cycles in the runout column, and leave its life empty."""
+    life = next((columns[meaning] for meaning in LIVES if meaning in columns), None)
+    if life is None or "runout" not in columns:
+        return
+    lives, flags = grid.columns[life.index], grid.columns[columns["runout"].index]
+    for row, cell in enumerate(flags):
+        if (number := read_number(cell)) and max(number.by_point or 0, number.by_comma or 0) >= 1000:
+            lives[row], flags[row] = cell if is_missing(lives[row]) else lives[row], "runout"
+
+
 def _remarked(grid: Grid, indices: list[int], names: NDArray[Any], in_use: BoolArray, flags: FloatArray) -> BoolArray:
     clear, doubtful = np.zeros(len(names), dtype=bool), np.zeros(len(names), dtype=bool)
     for index in indices:
         said = [_said(cell) | ({"runout"} if cell in ("→", "->", "↑", ">") else set()) for cell in grid.columns[index]]
-        own = np.array([each == {"runout"} for each in said], dtype=bool) & in_use
+        own = (
+            np.array([each - {"stopped"} == {"runout"} for each in said], dtype=bool)
+            & in_use
+            & ~_is_side_block(grid, index)
+        )
         clear |= own & (flags != 0)
-        doubtful |= np.array(["runout" in each for each in said], dtype=bool) & in_use
+        doubtful |= np.array(["runout" in each or each == {"stopped"} for each in said], dtype=bool) & in_use
         if (new := own & np.isnan(flags)).any():
             column = f'"{shortened(grid.headers[index])}"' if grid.headers[index] else grid.letters[index]
             grid.warn(
                 "runouts-from-remarks", f"Taken as runouts from the words in column {column}: {listing(names[new])}."
             )
     if (doubtful := doubtful & ~clear & (flags != 1)).any():
-        message = (
-            f"The remark on {listing(names[doubtful])} mentions a runout, but the row also says otherwise; taken as "
-            "broken."
-        )
+        message = f"The remark on {listing(names[doubtful])} may mean a runout, but not clearly; taken as broken."
         grid.warn("remark-unclear", message)
     return clear
 

@@ -89,7 +89,9 @@ def _cell_lexicon(kinds: tuple[str, ...]) -> Lexicon:
 
 
 @lru_cache(maxsize=4096)
-def says(text: str, kinds: tuple[str, ...] = ("runout", "failure", "invalid", "retest")) -> tuple[frozenset[str], bool]:
+def says(
+    text: str, kinds: tuple[str, ...] = ("runout", "failure", "invalid", "retest", "stopped", "unrelated")
+) -> tuple[frozenset[str], bool]:
     """Which of these kinds of statement a cell makes, and whether it says nothing else."""
     found, unknown = _cell_lexicon(kinds).read(tokens(text[:300]))
     return frozenset(found), not unknown

@@ -1,1 +1,29 @@
-"""Published equations as pure functions and frozen dataclasses."""
+"""Published equations as pure functions and frozen dataclasses: arrays in, arrays out.
+
+The names in `__all__` are public. Stresses are in MPa, lengths in mm, strains are fractions and lives are cycles.
+"""
+
+from calib.models.a_factor import limiting_line, miner_life, serensen_factor, spectrum_factor
+from calib.models.kosut import kosut_exponents, kosut_second_ratio
+from calib.models.mean_stress import soderberg_amplitude, soderberg_safety_factor
+from calib.models.strain_life import CyclicCurve, StrainLifeCurve
+from calib.models.stress_life import BasquinCurve, SemilogCurve
+from calib.models.tensors import principal_stresses, von_mises_amplitude_and_mean, von_mises_stress
+
+__all__ = [
+    "BasquinCurve",
+    "CyclicCurve",
+    "SemilogCurve",
+    "StrainLifeCurve",
+    "kosut_exponents",
+    "kosut_second_ratio",
+    "limiting_line",
+    "miner_life",
+    "principal_stresses",
+    "serensen_factor",
+    "soderberg_amplitude",
+    "soderberg_safety_factor",
+    "spectrum_factor",
+    "von_mises_amplitude_and_mean",
+    "von_mises_stress",
+]

@@ -20,7 +20,7 @@ def kosut_second_ratio(first_ratio: ArrayLike, life_ratio: ArrayLike, theta: Arr
     coupling = floats(life_ratio) ** floats(theta) * first
     rest = 1 - first**2
     # The root in this form loses no digits when the coupling is large.
-    return floats(rest / (coupling + np.sqrt(coupling**2 + rest)))
+    return floats(rest / np.maximum(coupling + np.sqrt(coupling**2 + rest), 1e-300))
 
 
 def kosut_interaction(first_ratio: ArrayLike, second_ratio: ArrayLike) -> FloatArray:

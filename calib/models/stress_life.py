@@ -43,3 +43,26 @@ class BasquinCurve:
         """Derivatives of ln N by the intercept and the slope of ln N = intercept + slope ln S."""
         log_level = np.log(floats(level))
         return np.stack([np.ones_like(log_level), log_level], axis=-1)
+
+
+@dataclass(frozen=True)
+class SemilogCurve:
+    """A line that is straight in stress against log life, S = intercept + slope · log10 N.
+
+    Parameters
+    ----------
+    slope : negative [MPa per decade of life]
+    intercept : stress at one cycle [MPa]
+    fatigue_limit : at or below it life is infinite [MPa]
+    """
+
+    slope: float
+    intercept: float
+    fatigue_limit: float = 0.0
+
+    def life(self, level: ArrayLike) -> FloatArray:
+        level = floats(level)
+        return np.where(level <= self.fatigue_limit, np.inf, 10 ** ((level - self.intercept) / self.slope))
+
+    def level(self, cycles: ArrayLike) -> FloatArray:
+        return floats(np.maximum(self.intercept + self.slope * np.log10(floats(cycles)), self.fatigue_limit))

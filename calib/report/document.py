@@ -21,6 +21,7 @@ class Grid:
     rows: tuple[tuple[Cell, ...], ...]
     note: str = ""
     brief: bool = True  # short enough for a terminal
+    most: int | None = 60  # rows that a terminal shows
 
     @property
     def numeric(self) -> list[bool]:
@@ -70,3 +71,4 @@ class Document:
     not_run: tuple[tuple[str, str], ...] = ()  # what, and why
     inputs: tuple[tuple[str, str], ...] = ()  # file, and its SHA-256
     links: tuple[Link, ...] = ()
+    by_chapter: bool = False  # keep each chapter together, rather than lead with all the constants

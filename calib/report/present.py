@@ -18,10 +18,10 @@ def json_text(document: Any) -> str:
     return json.dumps(document, indent=1, allow_nan=False)
 
 
-def summary_text(result: Result, width: int = 110) -> str:
+def summary_text(result: Result, width: int = 110, everything: bool = False) -> str:
     from calib.report.terminal import render_text
 
-    return render_text(chapters(result), width)
+    return render_text(chapters(result), width, everything)
 
 
 def summary_html(result: Result) -> str:

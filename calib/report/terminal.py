@@ -12,8 +12,6 @@ from rich.text import Text
 
 from calib.report.document import Chapter, Grid
 
-LONGEST_TABLE = 60
-
 
 def printable(text: str) -> str:
     """Users' text without the control characters that would drive a terminal."""
@@ -40,16 +38,16 @@ def _print_grid(console: Console, grid: Grid) -> None:
             overflow="fold",
             min_width=min(unbroken, 24),
         )
-    for row in grid.rows[:LONGEST_TABLE]:
+    for row in grid.rows[: grid.most]:
         table.add_row(*(_text(cell.text) for cell in row))
     console.print(table, crop=False)
-    if len(grid.rows) > LONGEST_TABLE:
-        console.print(f"… and {len(grid.rows) - LONGEST_TABLE} more rows; --json gives them all.")
+    if grid.most is not None and len(grid.rows) > grid.most:
+        console.print(f"… and {len(grid.rows) - grid.most} more rows; --json gives them all.")
     if grid.note:
         console.print(_text(grid.note))
 
 
-def render_text(chapters: Iterable[Chapter], width: int = 110) -> str:
+def render_text(chapters: Iterable[Chapter], width: int = 110, everything: bool = False) -> str:
     stream = io.StringIO()
     console = Console(file=stream, width=width, color_system=None, highlight=False, emoji=False, force_jupyter=False)
     for chapter in chapters:
@@ -62,7 +60,7 @@ def render_text(chapters: Iterable[Chapter], width: int = 110) -> str:
             console.print()
         for label, value in chapter.findings:
             console.print(_text(f"{label}: {value}"))
-        for grid in chapter.tables:
+        for grid in chapter.tables + chapter.specimens * everything:
             if grid.brief:
                 _print_grid(console, grid)
         if chapter.warnings:

@@ -36,6 +36,8 @@ class Listing:
     columns: Sequence[Column]
     note: str = ""
     brief: bool = True
+    where: Callable[[Row], bool] = lambda row: True
+    most: int | None = 60  # rows that a terminal shows
 
 
 @dataclass(frozen=True)
@@ -146,11 +148,13 @@ def _findings(result: Result, view: View) -> tuple[tuple[str, str], ...]:
 
 
 def _grids(result: Result, listings: Sequence[Listing]) -> tuple[Grid, ...]:
-    return tuple(_grid(result, listing) for listing in listings if result.tables.get(listing.table))
+    return tuple(
+        _grid(result, listing) for listing in listings if any(map(listing.where, result.tables.get(listing.table, ())))
+    )
 
 
 def _grid(result: Result, listing: Listing) -> Grid:
-    rows = result.tables[listing.table]
+    rows = list(filter(listing.where, result.tables[listing.table]))
     shown = [
         c
         for c in listing.columns
@@ -162,7 +166,7 @@ def _grid(result: Result, listing: Listing) -> Grid:
         shown = [column for column in shown if column.key != "row"]
     headers = tuple(f"{c.title} [{unit}]" if (unit := result.units.get(c.key)) else c.title for c in shown)
     cells = tuple(tuple(_cell(row, column) for column in shown) for row in rows)
-    return Grid(listing.caption, headers, cells, listing.note, listing.brief)
+    return Grid(listing.caption, headers, cells, listing.note, listing.brief, listing.most)
 
 
 def _cell(row: Row, column: Column) -> Cell:

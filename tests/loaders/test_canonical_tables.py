@@ -3,7 +3,6 @@ import pytest
 
 import calib
 from calib.loaders.levels import level_of, ratio_series
-from calib.loaders.programmes import block_tests
 from tests.helpers import KSI, T_ROWS, TITANIUM, table_t
 
 
@@ -56,9 +55,9 @@ def test_ratio_series():
 
 
 def test_a_block_test_with_two_lives_is_refused(write):
-    table = calib.read_table(write("test,stress_amplitude_MPa,block_cycles,cycles\na,300,10,500\na,200,10,600\n"))
+    file = write("test,stress_amplitude_MPa,block_cycles,cycles\na,300,10,500\na,200,10,600\n")
     with pytest.raises(calib.InputError, match='rows 2 to 3: test "a" has different lives'):
-        block_tests(table)
+        calib.read_table(file)
 
 
 def test_an_excluded_row_may_hold_anything(write):
@@ -85,4 +84,4 @@ def test_a_unit_is_never_guessed(write, text, message):
 def test_a_mistyped_name_does_not_split_a_block_test(write, names):
     rows = "".join(f"{name},{300 - 50 * step},10,500\n" for step, name in enumerate(names))
     with pytest.raises(calib.InputError, match="steps of one test"):
-        block_tests(calib.read_table(write("test,stress_amplitude_MPa,block_cycles,cycles\n" + rows)))
+        calib.read_table(write("test,stress_amplitude_MPa,block_cycles,cycles\n" + rows))

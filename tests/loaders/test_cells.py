@@ -55,6 +55,8 @@ def test_lives_with_fractions_of_a_cycle_are_taken_as_thousands_and_said(write):
         *(("status", *pair) for pair in [("F", "C"), ("F", "S"), ("Failed", "RO"), ("failure", "no failure"), ("", "DNF"), ("Bruch", "Durchläufer"), ("rompue", "non rompue"), ("断裂", "未断裂")]),
         ("status (1=failure, 2=runout)", "1", "2"),
         ("runout (0 = runout)", "1", "0"),
+        ("runout (0=yes, 1=no)", "1", "0"),
+        ("Runout cycles", "", "777777"),
         ("comment", "broke in the gauge", "Run-out, test stopped"),
         ("Bemerkung", "", "kein Bruch"),
         ("anything", "", "did not fail"),

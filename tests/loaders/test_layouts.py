@@ -171,3 +171,52 @@ def test_mts_export_is_one_numeric_table_with_its_units():
 def test_a_peak_valley_record_is_not_fitted_as_an_sn_curve():
     with pytest.raises(calib.InputError, match="machine's record"):
         calib.fit_sn(outside("alloy617_peaks.csv"))
+
+
+def test_formats_that_change_a_cells_meaning(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "t.xlsx") as book:
+        sheet, raised = book.add_worksheet(), book.add_format({"font_script": 1})
+        sheet.write_column("A1", ["Sa [MPa]", 400, 300, 200, 150])
+        sheet.write_column("B1", ["N", 1000])
+        sheet.write_rich_string("B3", "1.5×10", raised, "5")
+        sheet.write_rich_string("B4", "10", raised, "6")
+        sheet.write("B5", 5e6, book.add_format({"num_format": '">"#,##0'}))
+        sheet.set_row(1, options={"hidden": True})
+    table = calib.read_table(tmp_path / "t.xlsx")
+    assert table.to_frame()[["cycles", "runout"]].to_numpy().tolist() == [
+        [1000, False],
+        [1.5e5, False],
+        [1e6, False],
+        [5e6, True],
+    ]
+    assert codes(table) == ["rows-marked"]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("Step 1;;Step 2;\nSa [MPa];Cycles;Sa [MPa];Cycles\n400;1000;300;50000\n", "two-step"),
+        ("Sa I [MPa];n I;Sa II [MPa];n II\n400;1000;300;50000\n", "two-step"),
+        ("Test;Sa [MPa];n;Nf\nA;400;10;50000\nA;300;100;\n", "block"),
+    ],
+)
+def test_steps_are_not_taken_for_tests(write, text, kind):
+    assert calib.read_table(write(text)).kind == kind
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Specimen;Step;Sa [MPa];Cycles\nA;1;400;1000\nA;2;300;50000\n", "steps of one test"),
+        ("Lives in thousands of cycles\nSa [MPa];N\n400;12\n", "--unit cycles=kilocycles"),
+        ("Sa [MPa],N,Note\n400,12000,\n350,54,000\n300,99000,\n", "rest of this number"),
+        ("Sa [MPa];N\n400;12000\n350;54000*\nNote: * failed in the grip\n", "footnote"),
+    ],
+)
+def test_what_only_seems_to_read_well_is_refused(write, text, message):
+    with pytest.raises(calib.InputError, match=message):
+        calib.read_table(write(text))
+
+
+def test_an_unlabelled_mean_is_pointed_out(write):
+    assert "row-is-a-mean" in codes(calib.read_table(write(HEAD + "400,10000\n400,30000\n400,20000\n300,50000\n")))

@@ -4,6 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from calib.errors import InputError
+from calib.models import SemilogCurve, soderberg_amplitude, von_mises_stress
 from calib.models.a_factor import limiting_line, miner_life, serensen_factor, spectrum_factor
 from calib.models.distributions import EXTREME_VALUE, NORMAL
 from calib.models.kosut import kosut_log10_damage_at_fracture, kosut_second_ratio
@@ -70,3 +72,18 @@ def test_distributions_match_scipy(ours, theirs):
         assert second == pytest.approx((expected(z + h) - 2 * expected(z) + expected(z - h)) / h**2, abs=1e-5)
     assert ours.quantile(0.1) == pytest.approx(theirs.ppf(0.1))
     assert ours.cdf(z) == pytest.approx(theirs.cdf(z))
+
+
+def test_semilog_line_has_a_fatigue_limit_and_inverts():
+    line = SemilogCurve(-241, 1706, fatigue_limit=270)
+    assert line.life([560, 270]) == pytest.approx([56910, np.inf], abs=0.5)
+    assert line.level([1e4, 1e9]) == pytest.approx([742, 270])
+
+
+def test_soderberg_refuses_static_failure():
+    with pytest.raises(InputError, match="static"):
+        soderberg_amplitude(100, 600, 500)
+
+
+def test_von_mises_of_pure_shear_and_pressure():
+    assert von_mises_stress([[0, 0, 0, 0, 10, 0], [-7, -7, -7, 0, 0, 0]]) == pytest.approx([10 * np.sqrt(3), 0])

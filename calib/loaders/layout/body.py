@@ -10,14 +10,14 @@ from calib.loaders.headers import read_header
 from calib.loaders.layout.headings import Heading, is_blank
 from calib.loaders.meanings import MEANINGS, form_of
 from calib.loaders.numbers import is_missing, is_number
-from calib.loaders.vocabulary import may_start, says_only, tokens
+from calib.loaders.vocabulary import exact_words, may_start, says_only, tokens
 
 SECTION = "section"
 _COMMENT = re.compile(r"#(?!N/A|NV$|[A-Z/0]+[!?]$)|//")
 
 
 def empty_grid(sheet: Sheet, headers: list[str], letters: list[str]) -> Grid:
-    grid = Grid(sheet.source, headers, letters, [], [], sheet.separator)
+    grid = Grid(sheet.source, headers, letters, [], [], sheet.separator, sheet.marked_rows)
     grid.decisions += sheet.decisions
     grid.notices += sheet.notices
     return grid
@@ -25,12 +25,14 @@ def empty_grid(sheet: Sheet, headers: list[str], letters: list[str]) -> Grid:
 
 def summary_kind(cell: Cell) -> str | None:
     """The kind of label: "summary" for "Mean at 400 MPa", "closing" for "Max"."""
+    if isinstance(cell, str) and len(cell) < 4 and cell.casefold() in exact_words("summary_signs"):
+        return "summary"
     if not isinstance(cell, str) or len(cell) >= 40 or not may_start(cell[:2], ("summary", "closing")):
         return None
     words = tokens(cell)
     if any(says_only(" ".join(words[:n]), "summary") for n in (1, 2)):
-        # "STD-1" is a specimen.
-        return "summary" if len(words[0]) > 3 or not words[0].isascii() or not any(map(str.isdigit, words)) else None
+        # "STD-1" and "Mean3" are specimens.
+        return None if re.fullmatch(r"[A-Za-z]{2,3}\W*\d+|[A-Za-z]+[-_]?\d+", cell) else "summary"
     return "closing" if says_only(cell, "closing") else None
 
 
@@ -55,6 +57,8 @@ class _Reader:
     def label(self, row: list[Cell]) -> str | None:
         first = next(cell for cell in row if cell != "")
         cells = [first, *(row[index] for index in self.labels if index < len(row))]
+        # In a remark, only the bare word counts: "mean stress drifted" is about a test.
+        cells += [cell for cell in row if isinstance(cell, str) and cell.casefold() in exact_words("summary")]
         return next(filter(None, map(summary_kind, cells)), None)
 
 
@@ -77,6 +81,10 @@ def read_body(sheet: Sheet, heading: Heading, body: list[int]) -> Grid:
         is_keyed = text_of(next(cell for cell in row if cell != "")).endswith((":", "="))
         if ended:
             why = "under other headers"
+        elif (
+            position == 0 and len(row) > 2 and [text_of(cell) for cell in row] == [str(n + 1) for n in range(len(row))]
+        ):
+            why = "the columns' numbers"
         elif index in commented:
             why = "a comment"
         elif labels[index] == "summary" or (labels[index] and index > last):
@@ -131,6 +139,8 @@ def _check_widths(sheet: Sheet, heading: Heading, kept: list[int]) -> None:
     short_rows = sum(count for length, count in lengths.items() if length < width)
     for index in kept:
         row = rows[index]
+        if len(row) == width + 1 and row[width - 1] != "" and says_only(text_of(row[width]), "runout"):
+            continue
         if len(row) > max(width, usual) or any(cell != "" for cell in row[width:]):
             raise InputError(
                 f"{sheet.source}, row {index + 1}: {len(row)} cells stand under {width} headers ({row_text(row)}). "

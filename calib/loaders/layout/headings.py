@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from calib.loaders.grid import Cell, column_letter, text_of
-from calib.loaders.headers import is_unit, read_header
-from calib.loaders.meanings import LIVES, MEANINGS, form_of
+from calib.loaders.headers import Header, is_unit, read_header
+from calib.loaders.meanings import LEVELS, LIVES, MEANINGS, form_of
 from calib.loaders.numbers import is_missing, is_number
 
 Rows = list[list[Cell]]
@@ -40,6 +40,8 @@ def is_blank(row: list[Cell]) -> bool:
 def is_units_row(row: list[Cell]) -> bool:
     filled = [text_of(cell) for cell in row if cell != ""]
     units = [cell for cell in filled if is_unit(cell)]
+    if any(not is_unit(cell) and read_header(cell).meaning in LEVELS for cell in filled):
+        return False
     if any(is_number(cell) and not is_unit(cell) and cell != "1" for cell in filled):
         return False
     return any(not is_missing(cell) and not is_number(cell) for cell in units) and 2 * len(units) >= len(filled)
@@ -114,9 +116,7 @@ def _best(rows: Rows, run: list[int], named: Mapping[str, str], first_column: in
 def _quality(heading: Heading) -> tuple[bool, int, int, int]:
     read = [read_header(header) for header, meaning in zip(heading.headers, heading.meanings, strict=True) if meaning]
     sure = {header.meaning for header in read if not header.unknown}
-    detail = sum(
-        len(header.concepts - {"filler", "number", "test"}) + bool(header.unit) + (header.scale != 1) for header in read
-    )
+    detail = sum(map(_detail, read))
     return (
         heading.is_complete,
         len(sure),
@@ -155,4 +155,13 @@ def _clarity(text: str) -> tuple[bool, bool, int]:
     if header.meaning is None:
         # "Predicted" over "cycles" is no life; it must not fall back to the lower row alone.
         return "other" in header.concepts and not header.unknown, True, 9
-    return True, not header.unknown, len(header.concepts - {"filler", "test"}) + bool(header.unit) + (header.scale != 1)
+    return True, not header.unknown, _detail(header)
+
+
+def _detail(header: Header) -> int:
+    return (
+        len(header.concepts - {"filler", "number", "test"})
+        + bool(header.unit)
+        + (header.scale != 1)
+        + (header.step is not None)
+    )

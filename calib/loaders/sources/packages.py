@@ -1,7 +1,7 @@
 """A look inside a zipped workbook before it is opened: its extent, and formats that change what a cell means.
 
-The workbook reader fills a whole rectangle, so one stray cell in the far corner would exhaust the memory. It
-also returns 0.0035 for a cell that shows 0.35 %, which under a header in % would be read 100 times too small.
+The workbook reader fills a whole rectangle, so one stray cell in the far corner would exhaust the memory. It also
+drops formats: it returns 0.0035 for a cell that shows 0.35 %, and "107" for 10 with a raised 7.
 """
 
 import re
@@ -17,19 +17,21 @@ from calib.results import Source
 
 Place = tuple[int, int]
 Attributes = dict[str, str]
-_PERCENT_FORMATS = {"9", "10"}
+PERCENT = "{:%}"
+_RAISED = str.maketrans("0123456789+-−)", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁾")
 
 
 @dataclass
 class Formats:
-    percent: list[Place] = field(default_factory=list)
+    shown: dict[Place, str] = field(default_factory=dict)  # PERCENT, or a pattern such as ">{}"
     merged: list[tuple[Place, Place]] = field(default_factory=list)
+    raised: dict[str, str] = field(default_factory=dict)  # a text without and with its superscripts
+    marked_rows: set[int] = field(default_factory=set)  # hidden, struck through, or with a note on a cell
 
 
 def survey(archive: zipfile.ZipFile, source: Source) -> dict[str, Formats]:
-    bounds.check_size(
-        source.name, sum(part.file_size for part in archive.infolist()), bounds.MOST_UNPACKED_BYTES, " when unpacked"
-    )
+    unpacked = sum(part.file_size for part in archive.infolist())
+    bounds.check_size(source.name, unpacked, bounds.MOST_UNPACKED_BYTES, " when unpacked")
     return _survey_ods(archive, source) if "content.xml" in archive.namelist() else _survey_xlsx(archive, source)
 
 
@@ -38,44 +40,94 @@ def _local(name: str) -> str:
     return name.rpartition(":")[2]
 
 
-def _walk(archive: zipfile.ZipFile, part: str, visit: Callable[[str, Attributes], None]) -> None:
+def _walk(
+    archive: zipfile.ZipFile,
+    part: str,
+    visit: Callable[[str, Attributes], None],
+    text: Callable[[str], None] | None = None,
+) -> None:
     def refuse(*_: Any) -> None:
         raise ValueError("a workbook declares no entities")
 
     parser = expat.ParserCreate()
     parser.StartElementHandler = lambda name, attributes: visit(_local(name), attributes)
-    parser.EntityDeclHandler = refuse
-    with archive.open(part) as stream:
-        parser.ParseFile(stream)
+    parser.CharacterDataHandler, parser.EntityDeclHandler = text, refuse
+    if part in archive.namelist():
+        with archive.open(part) as stream:
+            parser.ParseFile(stream)
 
 
 def _elements(archive: zipfile.ZipFile, part: str) -> list[tuple[str, Attributes]]:
     found: list[tuple[str, Attributes]] = []
-    if part in archive.namelist():
-        _walk(
-            archive,
-            part,
-            lambda name, given: found.append((name, {_local(key): value for key, value in given.items()})),
-        )
+    _walk(archive, part, lambda name, given: found.append((name, {_local(key): value for key, value in given.items()})))
     return found
 
 
-def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
+def _pattern(code: str) -> str | None:
+    """What a number format adds to the meaning of a number."""
+    code = re.sub(r"\[[^\]]*\]", "", code.partition(";")[0])
+    if "%" in re.sub(r'"[^"]*"|[\\_*].', "", code):
+        return PERCENT
+    # A per-cent sign in quotes or after a backslash is a label, and scales nothing.
+    return "{}%" if "%" in code else ">{}" if re.search(r"[>≥→]", code) else None
+
+
+def _styles(archive: zipfile.ZipFile) -> tuple[dict[str, str], set[str]]:
+    """The styles with a pattern, and those that strike through."""
     elements = _elements(archive, "xl/styles.xml")
-    formats = _PERCENT_FORMATS | {
-        given["numFmtId"]
-        for name, given in elements
-        # A per-cent sign in quotes or after a backslash is only a label.
-        if name == "numFmt" and "%" in re.sub(r'"[^"]*"|[\\_*].', "", given["formatCode"])
+    patterns = {"9": PERCENT, "10": PERCENT} | {
+        given["numFmtId"]: _pattern(given["formatCode"]) for name, given in elements if name == "numFmt"
     }
+    fonts: list[bool] = []
     first = next((index for index, (name, _) in enumerate(elements) if name == "cellXfs"), len(elements))
-    styles = [given for name, given in elements[first:] if name == "xf"]
-    return {str(index) for index, given in enumerate(styles) if given.get("numFmtId") in formats}
+    for name, given in elements[:first]:
+        fonts += [False] * (name == "font")
+        if name == "strike" and fonts and given.get("val") not in ("0", "false"):
+            fonts[-1] = True
+    styles = {
+        str(index): given for index, given in enumerate(given for name, given in elements[first:] if name == "xf")
+    }
+    struck = {str(index) for index, is_struck in enumerate(fonts) if is_struck}
+    return (
+        {style: pattern for style, given in styles.items() if (pattern := patterns.get(given.get("numFmtId", "")))},
+        {style for style, given in styles.items() if given.get("fontId") in struck},
+    )
+
+
+@dataclass
+class _RichText:
+    """Collects the texts that have raised runs."""
+
+    raised: dict[str, str]
+    runs: list[tuple[str, bool]] = field(default_factory=list)
+    is_raised: bool = False
+    element: str = ""
+
+    def visit(self, name: str, given: Attributes) -> None:
+        self.element = name
+        if name in ("si", "is"):
+            self.finish()
+        elif name in ("r", "vertAlign"):
+            self.is_raised = given.get("val") == "superscript"
+
+    def text(self, text: str) -> None:
+        self.runs += [(text, self.is_raised)] * (self.element == "t" and not text.startswith("\n"))
+
+    def finish(self) -> None:
+        if any(is_raised for _, is_raised in self.runs):
+            plain = "".join(text for text, _ in self.runs).strip()
+            self.raised[plain] = "".join(text.translate(_RAISED) if up else text for text, up in self.runs).strip()
+        self.runs, self.is_raised = [], False
 
 
 @cache
 def _column_index(letters: str) -> int:
     return sum(26**power * (ord(letter) - ord("A") + 1) for power, letter in enumerate(reversed(letters.upper()))) - 1
+
+
+def _place(reference: str) -> Place:
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]) - 1, _column_index(letters)
 
 
 @dataclass
@@ -93,7 +145,7 @@ class _Cursor:
 
 
 def _survey_xlsx(archive: zipfile.ZipFile, source: Source) -> dict[str, Formats]:
-    percent = _percent_styles(archive)
+    (patterns, struck), rich = _styles(archive), _RichText({})
     targets = {
         given.get("Id"): given.get("Target", "") for _, given in _elements(archive, "xl/_rels/workbook.xml.rels")
     }
@@ -102,24 +154,32 @@ def _survey_xlsx(archive: zipfile.ZipFile, source: Source) -> dict[str, Formats]
     }
     if not parts:
         raise ValueError("not a workbook")
+    _walk(archive, "xl/sharedStrings.xml", rich.visit, rich.text)
 
     def formats_of(part: str) -> Formats:
-        cursor = _Cursor(source)
+        cursor = _Cursor(source, Formats(raised=rich.raised))
 
         def visit(name: str, given: Attributes) -> None:
+            rich.visit(name, given)
             if name == "c":
-                cursor.column += 1
-                if reference := given.get("r"):
-                    letters = reference.rstrip("0123456789")
-                    cursor.row, cursor.column = int(reference[len(letters) :]) - 1, _column_index(letters)
-                if given.get("s") in percent:
-                    cursor.formats.percent.append((cursor.row, cursor.column))
+                cursor.row, cursor.column = _place(given["r"]) if "r" in given else (cursor.row, cursor.column + 1)
+                if pattern := patterns.get(given.get("s", "")):
+                    cursor.formats.shown[cursor.row, cursor.column] = pattern
+                if given.get("s") in struck:
+                    cursor.formats.marked_rows.add(cursor.row)
             elif name in ("v", "is"):
                 cursor.fill()
             elif name == "row":
                 cursor.row, cursor.column = int(given.get("r", cursor.row + 2)) - 1, -1
+                if given.get("hidden") in ("1", "true"):
+                    cursor.formats.marked_rows.add(cursor.row)
 
-        _walk(archive, part[1:] if part.startswith("/") else f"xl/{part}", visit)
+        _walk(archive, part[1:] if part.startswith("/") else f"xl/{part}", visit, rich.text)
+        rich.finish()
+        for _, link in _elements(archive, f"xl/worksheets/_rels/{part.rpartition('/')[2]}.rels"):
+            if link.get("Type", "").endswith("/comments"):
+                notes = _elements(archive, link["Target"].replace("../", "xl/").lstrip("/"))
+                cursor.formats.marked_rows |= {_place(given["ref"])[0] for name, given in notes if name == "comment"}
         return cursor.formats
 
     return {name: formats_of(part) for name, part in parts.items()}
@@ -142,12 +202,14 @@ def _survey_ods(archive: zipfile.ZipFile, source: Source) -> dict[str, Formats]:
             if "value-type" in given:
                 cursor.fill(height, width)
             if given.get("value-type") == "percentage":
-                cursor.formats.percent += [
-                    (row + down, column + along) for down in range(height) for along in range(width)
-                ]
+                cursor.formats.shown |= {
+                    (row + down, column + along): PERCENT for down in range(height) for along in range(width)
+                }
             if (span := int(given.get("number-rows-spanned", 1))) > 1:
                 cursor.formats.merged.append(((row, column), (row + span - 1, column)))
             cursor.column += width
+        if name == "annotation" or (name == "table-row" and given.get("visibility", "visible") != "visible"):
+            cursor.formats.marked_rows.add(cursor.row)
 
     _walk(archive, "content.xml", visit)
     return found

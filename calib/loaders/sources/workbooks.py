@@ -1,6 +1,7 @@
 """XLSX, XLS and ODS workbooks as sheets."""
 
 import io
+import re
 import zipfile
 from dataclasses import replace
 from typing import Any
@@ -8,9 +9,10 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from calib.errors import InputError, suggestion
-from calib.loaders.grid import Cell, Percent, Sheet
+from calib.loaders.grid import Cell, Percent, Sheet, text_of
 from calib.loaders.sources import bounds
-from calib.loaders.sources.packages import Formats, survey
+from calib.loaders.sources.packages import PERCENT, Formats, survey
+from calib.loaders.sources.text import text_sheet
 from calib.results import Source
 
 
@@ -54,13 +56,22 @@ def _cell(value: object) -> Cell:
 
 def _sheet(sheet: Any, source: Source, formats: Formats) -> Sheet:
     bounds.check_extent(source, *(last + 1 for last in sheet.end or (0, 0)))
-    rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-    for row, column in formats.percent:
-        if row < len(rows) and column < len(rows[row]) and not isinstance(rows[row][column], str):
-            rows[row][column] = Percent(rows[row][column])
+    rows = [
+        [_cell(formats.raised.get(value, value)) for value in row] for row in sheet.to_python(skip_empty_area=False)
+    ]
+    for (row, column), pattern in formats.shown.items():
+        if row < len(rows) and column < len(rows[row]) and isinstance(value := rows[row][column], float):
+            # In powers of ten, which no decimal mark can make ambiguous.
+            rows[row][column] = Percent(value) if pattern == PERCENT else pattern.format(f"{value:.14e}")
     for (top, left), (bottom, _) in [*(sheet.merged_cell_ranges or ()), *formats.merged]:
         # A cell merged downwards holds for each of its rows. One merged sideways is a title or a group of headers.
         for cells in rows[top + 1 : bottom + 1]:
             if left < len(cells):
                 cells[left] = rows[top][left]
-    return Sheet(source, rows)
+    if (
+        all(len(row) == 1 for row in rows)
+        and sum(bool(re.search(r"\d[;,\t]", str(row[0]))) for row in rows) > len(rows) / 2
+    ):
+        # Text that was opened with the wrong separator, and so lies in column A.
+        return text_sheet("\n".join(text_of(row[0]) for row in rows).encode(), source, {})
+    return Sheet(source, rows, marked_rows=frozenset(row + 1 for row in formats.marked_rows))

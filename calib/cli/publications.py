@@ -1,0 +1,35 @@
+"""calib reproduce"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+import calib
+from calib.cli.options import Json
+from calib.cli.show import print_json, width
+
+app = Typer()
+
+
+@app.command()
+def reproduce(
+    name: Annotated[
+        str | None, Argument(metavar="[NAME]", help="szala, kosut, stress-life-examples, or your own paper.toml.")
+    ] = None,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Also write a report here.")] = None,
+    every_cell: Annotated[bool, Option("--all", help="Print the cells that match too.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Recompute published tables, and show computed beside printed."""
+    from calib.report.present import summary_text
+
+    result = calib.reproduce(name, output)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print(summary_text(result, width(), everything=every_cell))
+    if new := result.counts["new_mismatches"]:
+        print(f"calib: mismatches that are not listed as known: {new}.", file=sys.stderr)
+        raise Exit(1)

@@ -1,0 +1,37 @@
+"""Mean-stress corrections: the fully reversed amplitude that gives the same life."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib.arrays import FloatArray, floats
+from calib.errors import InputError
+
+
+def _remaining(mean: ArrayLike, strength: float, name: str) -> FloatArray:
+    mean = floats(mean)
+    if np.any(mean >= strength):
+        raise InputError(
+            f"A mean stress of {np.nanmax(mean):g} MPa reaches the {name} of {strength:g} MPa. That is static "
+            "failure, and no fatigue life can be given."
+        )
+    return 1 - mean / strength
+
+
+def soderberg_amplitude(amplitude: ArrayLike, mean: ArrayLike, yield_strength: float) -> FloatArray:
+    """S_a / (1 - S_m / S_y), all in MPa."""
+    return floats(amplitude) / _remaining(mean, yield_strength, "yield strength")
+
+
+def soderberg_safety_factor(
+    amplitude: ArrayLike, mean: ArrayLike, fatigue_strength: float, yield_strength: float, kf: float = 1.0
+) -> FloatArray:
+    """The factor on both stresses that reaches Soderberg's line, 1 / (K_f S_a / S_L + S_m / S_y).
+
+    Parameters
+    ----------
+    amplitude, mean : nominal stresses [MPa]
+    fatigue_strength : fully reversed strength S_L of smooth specimens at the wanted life [MPa]
+    yield_strength : S_y [MPa]
+    kf : fatigue notch factor, which acts on the amplitude only [-]
+    """
+    return floats(1 / (kf * floats(amplitude) / fatigue_strength + floats(mean) / yield_strength))

@@ -1,0 +1,1 @@
+"""One module for each publication: computed beside printed, cell by cell."""
