@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from calib.fitters.a_factor import fit_a_factor
     from calib.fitters.gassner import fit_gassner
     from calib.fitters.kosut import fit_kosut
+    from calib.fitters.mean_stress import fit_mean_stress
     from calib.fitters.sn import fit_sn
+    from calib.fitters.staircase import fit_staircase
     from calib.fitters.strain_life import fit_strain_life
     from calib.loaders.read import read_table
     from calib.material import Material, read_material
@@ -37,7 +39,9 @@ __all__ = [
     "fit_a_factor",
     "fit_gassner",
     "fit_kosut",
+    "fit_mean_stress",
     "fit_sn",
+    "fit_staircase",
     "fit_strain_life",
     "models",
     "read_material",
@@ -58,6 +62,8 @@ _HOMES = {
     "loaders.read": ("read_table",),
     "material": ("Material", "read_material"),
     "publications.run": ("reproduce",),
+    "fitters.staircase": ("fit_staircase",),
+    "fitters.mean_stress": ("fit_mean_stress",),
     "results": ("Parameter", "Result"),
     "tables": ("Table",),
 }

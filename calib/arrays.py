@@ -1,5 +1,6 @@
 """Array types that every layer shares."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,5 +12,5 @@ BoolArray: TypeAlias = NDArray[np.bool_]
 LN10 = float(np.log(10.0))
 
 
-def floats(values: ArrayLike) -> FloatArray:
+def floats(values: ArrayLike | Sequence[Any]) -> FloatArray:
     return np.asarray(values, dtype=np.float64)

@@ -57,6 +57,8 @@ class StressLife(Constants):
     log_s_slope: Negative | None = None
     log_s_intercept: Annotated[float, Field(gt=-30, lt=30)] | None = None
     fatigue_limit_MPa: Positive | None = None
+    k2: Positive | None = None  # the slope below the knee
+    limit_scatter: Positive | None = None
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -114,6 +116,19 @@ class LimitingLine(Constants):
     a0: float
 
 
+class MeanStress(Constants):
+    gamma: Annotated[float, Field(ge=0, le=1)] | None = None
+    M: float | None = None
+
+
+class Staircase(Constants):
+    level: str = "stress_amplitude"
+    tested_at: str | None = None
+    mean_MPa: Positive
+    std_MPa: Positive | None = None
+    design_MPa: Positive | None = None
+
+
 class Material(Section):
     """The contents of a material.toml. Attributes are named as its keys; every table is optional."""
 
@@ -127,6 +142,8 @@ class Material(Section):
     stress_life: StressLife | None = None
     strain_life: StrainLife | None = None
     cyclic_curve: Cyclic | None = None
+    mean_stress: MeanStress | None = None
+    staircase: Staircase | None = None
     kosut: Kosut | None = None
     a_factor: AFactor | None = None
     limiting_line: LimitingLine | None = None

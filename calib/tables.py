@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 CONSTANT_AMPLITUDE = "constant-amplitude"
 TWO_STEP = "two-step"
 BLOCK = "block"
+STAIRCASE = "staircase"
 RECORD = "record"
 
 
@@ -92,14 +93,19 @@ class Table:
         """The table with `rows` left out for `reason`. An earlier reason stands."""
         return replace(self, excluded=np.where(rows & self.in_use, reason, self.excluded))
 
-    def require_kind(self, kind: str, analysis: str) -> None:
-        if self.kind == RECORD != kind:
-            raise InputError(self.problem)
-        if self.kind != kind:
+    def require_kind(self, kinds: tuple[str, ...], analysis: str) -> None:
+        if self.kind in kinds:
+            return
+        if self.kind == STAIRCASE:
             raise InputError(
-                f"{self.source} is a {self.kind} table, but {analysis} needs a {kind} table. "
-                f"`calib template {kind}` shows its columns."
+                f"{self.source} has no column for cycles or reversals, which {analysis} needs. Name it with --column "
+                "cycles=HEADER."
             )
+        wrong = (
+            f"{self.source} is a {self.kind} table, but {analysis} needs a {kinds[0]} table. `calib template "
+            f"{kinds[0]}` shows its columns."
+        )
+        raise InputError(self.problem or wrong)
 
     def to_frame(self) -> "pd.DataFrame":
         """A copy as a DataFrame: the columns that calib understood, converted, then the others as typed."""

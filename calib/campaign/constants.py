@@ -13,6 +13,8 @@ from calib.material import (
     Kosut,
     LimitingLine,
     Material,
+    MeanStress,
+    Staircase,
     StrainLife,
     StressLife,
     Uncertainty,
@@ -74,9 +76,36 @@ def _from_sn(result: Result) -> dict[str, Constants | None]:
     level = result.conventions["level"]
     if "stress" not in level:
         return {}
-    names, tested = {"sigma_f_MPa": "coefficient", "b": "b"}, {"level": "level", "cycles": "cycles"}
+    tested, found = {"level": "level", "cycles": "cycles"}, result.parameters
     more = {"level": level, "tested_at": result.conventions.get("tested_at")}
-    return {"stress_life": _section(StressLife, result, names, tested, covariance=True, **more)}
+    knee = {"k": "k", "knee_stress_MPa": "knee_stress", "knee_cycles": "knee_cycles"}
+    if result.model == "bilinear":
+        more |= {"fatigue_limit_MPa": found["knee_stress"].value, "limit_scatter": found["limit_scatter"].value}
+    # The material holds lines that are straight on logarithmic axes; the other forms stay in the report.
+    names = {
+        "basquin": {"sigma_f_MPa": "coefficient", "b": "b"},
+        "bilinear": knee,
+        "bilinear-slope": knee | {"k2": "k2"},
+    }.get(result.model)
+    return {"stress_life": _section(StressLife, result, names, tested, covariance=True, **more) if names else None}
+
+
+def _from_staircase(result: Result) -> dict[str, Constants | None]:
+    if result.units["level"] != "MPa":
+        return {}
+    names = {"mean_MPa": "mean"} | ({"std_MPa": "std"} if result.parameters["std"].upper else {})
+    more = {
+        "level": result.conventions["level"],
+        "tested_at": result.conventions.get("tested_at"),
+        "design_MPa": result.statistics["design_level"],
+    }
+    return {"staircase": _section(Staircase, result, names, {"level": "level"}, **more)}
+
+
+def _from_mean_stress(result: Result) -> dict[str, Constants | None]:
+    names = {"gamma": "gamma"} | ({"M": "M"} if result.parameters["M"].lower and result.parameters["M"].upper else {})
+    is_valid = 0 <= (result.parameters["gamma"].value or 0) <= 1
+    return {"mean_stress": _section(MeanStress, result, names, {"mean_stress": "mean_stress"}) if is_valid else None}
 
 
 def _from_strain_life(result: Result) -> dict[str, Constants | None]:
@@ -113,6 +142,8 @@ def _from_a_factor(result: Result) -> dict[str, Constants | None]:
 _CONVERTERS: dict[str, Callable[[Result], dict[str, Constants | None]]] = {
     "sn": _from_sn,
     "strain-life": _from_strain_life,
+    "staircase": _from_staircase,
+    "mean-stress": _from_mean_stress,
     "kosut": _from_kosut,
     "a-factor": _from_a_factor,
 }
@@ -127,10 +158,10 @@ def sections_from(result: Result) -> dict[str, Constants | None]:
     return _CONVERTERS[result.analysis](result)
 
 
-def _preference(result: Result) -> tuple[bool, bool, int]:
-    """Fully reversed before other ratios, separate lines before a direct fit, then the larger sample."""
+def _preference(result: Result) -> tuple[bool, bool, bool, int]:
+    """Fully reversed first; then a supported knee, separate strain-life lines, and the larger sample."""
     is_reversed = result.conventions.get("tested_at", "ratio -1").endswith("ratio -1")
-    return not is_reversed, result.method == "direct", -result.counts.get("used", 0)
+    return not is_reversed, result.model == "basquin", result.method == "direct", -result.counts.get("used", 0)
 
 
 def assemble(given: Material, results: Sequence[tuple[str, Result]]) -> tuple[Material, list[str]]:
@@ -149,7 +180,7 @@ def assemble(given: Material, results: Sequence[tuple[str, Result]]) -> tuple[Ma
         if getattr(given, name) is not None:
             notes.append(f"[{name}] was given, so material.toml and later analyses keep it, not the fitted one.")
         elif section is None:
-            notes.append(f"material.toml has no [{name}], because these tests do not determine it well enough.")
+            notes.append(f"material.toml has no [{name}], because these tests or the chosen model do not give it.")
         else:
             update[name] = section
             if given.modulus_MPa is None and (modulus := result.statistics.get("modulus")):

@@ -16,7 +16,7 @@ from calib.report.bundle import document_files
 from calib.report.document import Cell, Document, Grid
 from calib.report.numbers import cell
 from calib.report.present import json_text
-from calib.report.view import chapters
+from calib.report.view import chapter
 from calib.results import RESULT_FORMAT, in_units
 from calib.toml_files import validated
 from calib.units import MPA_PER_KSI
@@ -88,11 +88,8 @@ def report_document(run: Run) -> Document:
     return Document(
         title=run.gathered.name,
         chapters=tuple(
-            chapter
+            chapter(in_units(finding.result, units), f"{number}-{finding.result.analysis}", finding.series.subject)
             for number, finding in enumerate(run.findings, 1)
-            for chapter in chapters(
-                in_units(finding.result, units), f"{number}-{finding.result.analysis}", finding.series.subject
-            )
         ),
         simulated=run.material.simulated,
         facts=tuple((label, value) for label, value in facts.items() if value),

@@ -1,6 +1,6 @@
 """Running every analysis that a campaign's tables allow, curves first, and assembling the material."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,24 +8,23 @@ from calib.campaign.constants import assemble
 from calib.campaign.gather import Entry, Gathered
 from calib.campaign.settings import Options
 from calib.errors import CalibError, InputError
-from calib.fitters.a_factor import fit_a_factor
-from calib.fitters.gassner import fit_gassner
-from calib.fitters.kosut import fit_kosut
-from calib.fitters.sn import fit_sn
-from calib.fitters.strain_life import fit_strain_life
-from calib.loaders.levels import amplitude, ratio_series
+from calib.fitters.registry import fitter
+from calib.fitters.staircase import is_staircase
+from calib.loaders.levels import amplitude, mean_stress, ratio_series
 from calib.loaders.selection import split
 from calib.material import Material
 from calib.results import Notice, Result
-from calib.tables import BLOCK, CONSTANT_AMPLITUDE, TWO_STEP, Table
+from calib.tables import BLOCK, CONSTANT_AMPLITUDE, STAIRCASE, TWO_STEP, Table
 
 # Each analysis with its title and the campaign-wide options that it takes.
-_ANALYSES: dict[str, tuple[str, Callable[..., Result], tuple[str, ...]]] = {
-    "sn": ("S-N curve", fit_sn, ("confidence", "reliability", "seed")),
-    "strain_life": ("Strain-life", fit_strain_life, ("confidence",)),
-    "kosut": ("Košút's sequence exponent", fit_kosut, ("confidence", "seed")),
-    "a_factor": ("a-factors", fit_a_factor, ("confidence", "reliability", "seed")),
-    "gassner": ("Gassner lines", fit_gassner, ("confidence",)),
+_ANALYSES = {
+    "sn": ("S-N curve", ("confidence", "reliability", "seed")),
+    "strain_life": ("Strain-life", ("confidence", "reliability")),
+    "staircase": ("Fatigue limit", ("confidence", "reliability")),
+    "mean_stress": ("Mean stress", ("confidence",)),
+    "kosut": ("Košút's sequence exponent", ("confidence", "seed")),
+    "a_factor": ("a-factors", ("confidence", "reliability", "seed")),
+    "gassner": ("Gassner lines", ("confidence",)),
 }
 
 
@@ -58,7 +57,7 @@ class Run:
     def attempt(
         self, analysis: str, series: Series, title: str = "", notices: Sequence[Notice] = (), **own: Any
     ) -> Result | None:
-        usual_title, fit, takes = _ANALYSES[analysis]
+        (usual_title, takes), fit = _ANALYSES[analysis], fitter(analysis.replace("_", "-"))
         shared = {name: value for name in takes if (value := getattr(self.options, name)) is not None}
         try:
             result = fit(series.table, **shared | getattr(self.options, analysis).model_dump(exclude_none=True) | own)
@@ -93,7 +92,12 @@ def run_campaign(gathered: Gathered, options: Options) -> Run:
     for series in every:
         if series.table.kind == CONSTANT_AMPLITUDE:
             _constant_amplitude(run, series)
-    curves = list(run.findings)
+        elif series.table.kind == STAIRCASE:
+            run.attempt("staircase", series)
+    curves = [found for found in run.findings if found.result.analysis != "staircase"]
+    for entry in gathered.entries:
+        if entry.table.kind == CONSTANT_AMPLITUDE:
+            _across_series(run, entry, curves)
     for series in every:
         if series.table.kind in (BLOCK, TWO_STEP):
             _sequences(run, series, curves)
@@ -106,7 +110,9 @@ def run_campaign(gathered: Gathered, options: Options) -> Run:
 def _constant_amplitude(run: Run, series: Series) -> None:
     strain, stress, plastic = (amplitude(series.table, name) for name in ("strain", "stress", "plastic_strain"))
     if strain is None and (plastic is None or stress is None):
-        run.attempt("sn", series)
+        _stress_life(run, series)
+        if is_staircase(series.table):
+            run.attempt("staircase", series)
         return
     lines = run.attempt("strain_life", series, method="lines", material=run.material) if stress or plastic else None
     if lines is None:
@@ -117,6 +123,49 @@ def _constant_amplitude(run: Run, series: Series) -> None:
         # Beside the lines, a direct fit that determines nothing is worth its reason and no chapter.
         run.findings.pop()
         run.skip(title, series, next(n.message for n in direct.warnings if n.code == "not-identifiable"))
+
+
+def _stress_life(run: Run, series: Series) -> None:
+    """Basquin's line with the ranking of all forms, and the recommended one too if that is another."""
+    options = run.options.sn
+    line = run.attempt("sn", series)
+    if (
+        line is None
+        or options.model
+        or options.method == "ls"
+        or options.regress == "level"
+        or (options.fix or {}).keys() - {"k", "b", "scatter"}
+    ):
+        return
+    if (best := run.attempt("sn", series, "Comparison of curve forms", model="compare")) is None:
+        return
+    if best.model == "basquin":
+        del run.findings[-2]
+    else:
+        notice = Notice(
+            "better-model",
+            f"A straight line is not the best description of these tests. {best.statistics['recommendation']}",
+        )
+        run.findings[-2] = Finding(series, replace(line, warnings=(notice, *line.warnings)))
+
+
+def _across_series(run: Run, entry: Entry, curves: list[Finding]) -> None:
+    """What needs several of a table's series at once: the effect of mean stress, and differences between groups."""
+    table, named = entry.table, len(run.gathered.entries) > 1
+    groups: dict[str, Table] = split(table, entry.by) if entry.by else {"": table}
+    for group, rows in groups.items():
+        if len(ratio_series(rows)) > 1 and mean_stress(rows) is not None:
+            material, _ = assemble(run.material, [("", f.result) for f in curves if f.series.group == (group or None)])
+            subject = ", ".join([entry.title] * named + [f"{entry.by} = {group}"] * bool(group))
+            run.attempt("mean_stress", Series(subject, rows, group or None, None), material=material)
+    ratios = ratio_series(table)
+    for name, keep in ratios.items() if len(ratios) > 1 else [("", table.in_use | True)]:
+        rows = table.take(keep, name) if name else table
+        if entry.by and len(split(rows, entry.by)) > 1:
+            subject = ", ".join([entry.title] * named + [name] * bool(name))
+            run.attempt(
+                "sn", Series(subject, rows, None, name or None), "Comparison of groups", by=entry.by, model="basquin"
+            )
 
 
 def _sequences(run: Run, series: Series, curves: list[Finding]) -> None:

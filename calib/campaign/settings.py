@@ -47,7 +47,9 @@ class SnOptions(Section):
     distribution: str | None = None
     regress: str | None = None
     level: str | None = None
+    limit_distribution: str | None = None
     intervals: str | None = None
+    resamples: int | None = None
     fix: dict[str, float] | None = None
     at: list[float | str] | None = None
     life: list[float] | None = None
@@ -57,6 +59,18 @@ class StrainLifeOptions(Section):
     regress: str | None = None
     plastic: str | None = None
     plastic_floor: float | None = None
+    at: list[float | str] | None = None
+
+
+class StaircaseOptions(Section):
+    method: str | None = None
+    level: str | None = None
+
+
+class MeanStressOptions(Section):
+    distribution: str | None = None
+    life: float | None = None
+    fix: dict[str, float] | None = None
 
 
 class KosutOptions(Section):
@@ -83,6 +97,8 @@ class Options(Section):
     units: Literal["si", "us"] = "si"
     sn: SnOptions = SnOptions()
     strain_life: StrainLifeOptions = StrainLifeOptions()
+    staircase: StaircaseOptions = StaircaseOptions()
+    mean_stress: MeanStressOptions = MeanStressOptions()
     kosut: KosutOptions = KosutOptions()
     a_factor: AFactorOptions = AFactorOptions()
     gassner: GassnerOptions = GassnerOptions()

@@ -23,12 +23,20 @@ def _fit(analysis: Any, file: str, unused: tuple[str, ...], **options: Any) -> N
 @shared("reliability", "fix", *_COMMON)
 def sn(
     file: File,
-    model: Annotated[str, Option(metavar="NAME", help="The curve's form.")] = "basquin",
+    model: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="basquin, semilog, bilinear, bilinear-slope, stromeyer, random-limit, varying-scatter or compare.",
+        ),
+    ] = "basquin",
     method: Annotated[str, Option(metavar="auto|ls|mle", help="auto takes mle when there are runouts.")] = "auto",
     distribution: Annotated[str, Option(metavar="lognormal|weibull", help="Of life.")] = "lognormal",
+    limit_distribution: Annotated[str, Option(metavar="lognormal|weibull", help="Of a random limit.")] = "lognormal",
     regress: Regress = "life",
     level: Annotated[str | None, Option(metavar="MEANING", help="Fit against this, such as stress_range.")] = None,
-    intervals: Annotated[str, Option(metavar="auto|profile|wald", help="auto covers best.")] = "auto",
+    intervals: Annotated[str, Option(metavar="auto|profile|wald|bootstrap", help="auto covers best.")] = "auto",
+    resamples: Annotated[int | None, Option(metavar="NUMBER", help="Of the bootstrap.")] = None,
     at: Annotated[list[str] | None, Option(metavar="LEVEL", help="Give the life at this level.")] = None,
     life: Annotated[list[str] | None, Option(metavar="CYCLES", help="Give the strength at this life.")] = None,
     as_json: Json = False,
@@ -36,6 +44,7 @@ def sn(
 ) -> None:
     """An S-N curve from constant-amplitude tests."""
     own = {"model": model, "method": method, "distribution": distribution, "regress": regress, "level": level}
+    options |= {"limit_distribution": limit_distribution, "resamples": resamples}
     _fit(
         calib.fit_sn,
         file,
@@ -50,7 +59,7 @@ def sn(
 
 
 @app.command("strain-life")
-@shared(*_COMMON)
+@shared("reliability", *_COMMON)
 def strain_life(
     file: File,
     modulus: Annotated[str | None, Option(metavar="MPA", help='Young\'s modulus, such as 116000 or "116 GPa".')] = None,
@@ -60,6 +69,7 @@ def strain_life(
     regress: Regress = "life",
     plastic: Annotated[str, Option(metavar="auto|measured|derived", help="The source of plastic strain.")] = "auto",
     plastic_floor: Annotated[float, Option(metavar="STRAIN", help="Less stays out of the plastic line.")] = 0.0005,
+    at: Annotated[list[str] | None, Option(metavar="STRAIN", help="Give the life at this strain amplitude.")] = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -71,7 +81,7 @@ def strain_life(
         "plastic": plastic,
         "plastic_floor": plastic_floor,
     }
-    _fit(calib.fit_strain_life, file, ("seed",), as_json=as_json, **own, **options)
+    _fit(calib.fit_strain_life, file, ("seed",), as_json=as_json, at=at, **own, **options)
 
 
 @app.command("kosut")
@@ -111,3 +121,39 @@ def a_factor(
 def gassner(file: File, regress: Regress = "life", as_json: Json = False, **options: Any) -> None:
     """Gassner lines from repeated-block tests."""
     _fit(calib.fit_gassner, file, ("material", "seed"), as_json=as_json, regress=regress, **options)
+
+
+@app.command("staircase")
+@shared("reliability", *_COMMON)
+def staircase(
+    file: File,
+    method: Annotated[
+        str, Option(metavar="auto|dixon-mood|probit", help="auto takes Dixon-Mood for equal steps.")
+    ] = "auto",
+    level: Annotated[str | None, Option(metavar="MEANING", help="Fit against this, such as max_stress.")] = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """The fatigue limit from an up-and-down test."""
+    _fit(calib.fit_staircase, file, ("material", "seed"), as_json=as_json, method=method, level=level, **options)
+
+
+@app.command("mean-stress")
+@shared("fix", *_COMMON)
+def mean_stress(
+    file: File,
+    tensile_strength: Annotated[str | None, Option(metavar="STRESS", help="For Goodman and Gerber.")] = None,
+    yield_strength: Annotated[str | None, Option(metavar="STRESS", help="For Soderberg.")] = None,
+    distribution: Annotated[str, Option(metavar="lognormal|weibull", help="Of life.")] = "lognormal",
+    life: Annotated[float | None, Option(metavar="CYCLES", help="The life of the Haigh diagram.")] = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Walker's γ, the sensitivity M, and the best mean-stress correction."""
+    own = {
+        "tensile_strength": tensile_strength,
+        "yield_strength": yield_strength,
+        "distribution": distribution,
+        "life": life,
+    }
+    _fit(calib.fit_mean_stress, file, ("seed",), as_json=as_json, **own, **options)

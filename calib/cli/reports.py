@@ -31,7 +31,12 @@ def report(
         return
     for result in document["results"]:
         subject = f" ({result['subject']})" if result["subject"] else ""
-        print(printable(f"Fitted {result['analysis']}{subject}; warnings: {len(result.get('warnings', ()))}"))
+        print(
+            printable(
+                f"{'Compared groups' if 'groups' in result else 'Fitted ' + result['analysis']}{subject}; warnings: "
+                f"{len(result.get('warnings', ()))}"
+            )
+        )
     for skipped in document["not_run"]:
         print(printable(f"Not run: {skipped['analysis']}. {skipped['reason']}"), file=sys.stderr)
     print(f"Open {output / 'index.html'}")

@@ -31,7 +31,7 @@ def template(
         str,
         Argument(
             metavar="KIND",
-            help="constant-amplitude, strain-life, two-step, block, two-step-block, campaign or material.",
+            help="constant-amplitude, strain-life, staircase, two-step, block, two-step-block, campaign or material.",
         ),
     ],
     output: Annotated[

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from calib.arrays import BoolArray, FloatArray, floats
-from calib.fitters.common import Confidence, exponential, reciprocal
+from calib.fitters.common import Confidence, exponential, flattened, reciprocal
 from calib.fitters.likelihood.limits import Limits, limits_for
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.likelihood.newton import maximise_concave
@@ -107,13 +107,6 @@ class Law:
             **flattened("probability_below_a0", below),
             "design_a": self.design(confidence),
         }
-
-
-def flattened(name: str, parameter: Parameter) -> dict[str, float | None]:
-    """A parameter as four columns of a table."""
-    return {name: parameter.value} | {
-        f"{name}_{part}": getattr(parameter, part) for part in ("stderr", "lower", "upper")
-    }
 
 
 def fit_law(name: str, a: FloatArray, failed: BoolArray) -> Law:

@@ -17,6 +17,7 @@ from calib.fitters.common import (
     as_material,
     checked_fix,
     exclusion_notices,
+    flattened,
     material_notices,
     row_counts,
     statuses,
@@ -281,7 +282,7 @@ class _Analysis:
         below = self.names[a < heights - limiting_line.BELOW_BY].tolist()
         row: dict[str, Any] = {"path": path, "line": name}
         for key, parameter in line.parameters.items():
-            row |= a_distribution.flattened(key, parameter)
+            row |= flattened(key, parameter)
         self.tables["limiting_lines"].append(
             row | {"mean_height": line.heights.mean(), "below": len(below), "tests_below": below}
         )
@@ -341,7 +342,7 @@ class _Analysis:
             name: limits.parameter(row, self.options.confidence.intervals)
             for name, row in zip(factors, np.eye(x.shape[1] + 1)[1:], strict=False)
         }
-        self.tables["trend"] = [{"factor": name, **a_distribution.flattened("slope", p)} for name, p in slopes.items()]
+        self.tables["trend"] = [{"factor": name, **flattened("slope", p)} for name, p in slopes.items()]
         if real := [name for name, p in slopes.items() if (p.lower or 0) * (p.upper or 0) > 1e-12]:
             trends = " and ".join(
                 f"{'falls' if (slopes[name].value or 0) < 0 else 'rises'} with {name.removeprefix('ln ')}"

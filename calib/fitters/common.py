@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from calib.material import Material
 
 MaterialSource: TypeAlias = "Material | str | PathLike[str] | None"
+Points: TypeAlias = Iterable[float | str] | float | str | None
 SIMULATED = Notice("simulated", "These data are simulated, not measured. Do not design from them.")
 
 
@@ -48,7 +49,7 @@ class Confidence:
 
 def analyse(
     source: TableSource,
-    kind: str,
+    kind: str | tuple[str, ...],
     fit: Callable[[Table], Result],
     *,
     name: str,
@@ -57,8 +58,9 @@ def analyse(
     reading: ReadOptions,
     compare: Callable[[Mapping[str, Table]], Result] | None = None,
 ) -> Result:
-    table = read_kind(source, kind, reading)
-    table.require_kind(kind, f"`fit {name}`")
+    kinds = (kind,) if isinstance(kind, str) else kind
+    table = read_kind(source, kinds, reading)
+    table.require_kind(kinds, f"`fit {name}`")
     if by is None:
         return in_units(_stamped(fit(table), table), units)
     groups, tables, notices = {}, split(table, by), []
@@ -183,3 +185,16 @@ def reciprocal(parameter: Parameter) -> Parameter:
     if lower is None or upper is None or lower * upper <= 0:
         return Parameter(1 / value, stderr, fixed=parameter.fixed)
     return Parameter(1 / value, stderr, 1 / upper, 1 / lower, fixed=parameter.fixed)
+
+
+def flattened(name: str, parameter: Parameter) -> dict[str, float | None]:
+    """A parameter as four columns of a table."""
+    return {name: parameter.value} | {
+        f"{name}_{part}": getattr(parameter, part) for part in ("stderr", "lower", "upper")
+    }
+
+
+def as_points(points: Points) -> list[float | str]:
+    if points is None:
+        return []
+    return list(points) if isinstance(points, Iterable) and not isinstance(points, str) else [points]

@@ -38,13 +38,16 @@ def life_rows(curve: Curve, levels: FloatArray, confidence: Confidence, with_des
     design = np.full(len(levels), np.nan)
     if with_design:
         design = curve.log_life_limit(levels, 1 - confidence.reliability, 1 - confidence.design)
+    median, band = curve.log_life(levels, 0.5), curve.band(levels)
     with np.errstate(over="ignore"):
         return rows_from(
             level=levels,
-            median_cycles=np.exp(curve.log_life(levels, 0.5)),
+            median_cycles=np.exp(median),
             median_lower=np.exp(curve.log_life_limit(levels, 0.5, lower)),
             median_upper=np.exp(curve.log_life_limit(levels, 0.5, upper)),
             design_cycles=np.exp(design),
+            **({} if band is None else {"band_lower": np.exp(band[0]), "band_upper": np.exp(band[1])}),
+            infinite=np.where(np.isposinf(design), "median and design", np.where(np.isposinf(median), "median", "")),
             extrapolated=outside(levels, curve.lives.level[curve.lives.failed]),
         )
 
@@ -62,15 +65,22 @@ def strength_rows(curve: Curve, cycles: FloatArray, confidence: Confidence, with
         median_level_lower=curve.strength_limit(cycles, 0.5, lower),
         median_level_upper=curve.strength_limit(cycles, 0.5, upper),
         design_level=design,
-        extrapolated=outside(cycles, lives.cycles) | outside(median, lives.level[lives.failed]),
+        extrapolated=outside(cycles, lives.cycles)
+        | outside(median, lives.level if curve.flattens else lives.level[lives.failed]),
     )
 
 
-def curve_levels(lives: Lives) -> FloatArray:
+def curve_rows(curve: Curve, confidence: Confidence, with_design: bool) -> list[Row]:
+    """The points that draw the curve: by life if it flattens, and otherwise by level."""
+    lives = curve.lives
+    if curve.flattens:
+        return strength_rows(
+            curve, np.geomspace(lives.cycles.min() / 2, lives.cycles.max() * 3, CURVE_POINTS), confidence, with_design
+        )
     low, high = lives.level[lives.failed].min(), lives.level.max()
     # A runout far below the failures says nothing about the curve there.
     low = max(lives.level.min(), 0.8 * low)
-    return floats(np.geomspace(low / 1.03, high * 1.03, CURVE_POINTS))
+    return life_rows(curve, np.geomspace(low / 1.03, high * 1.03, CURVE_POINTS), confidence, with_design)
 
 
 def extrapolation_notices(rows: Sequence[Row], key: str, unit: str) -> list[Notice]:

@@ -6,13 +6,12 @@ import numpy as np
 
 from calib.arrays import LN10, floats
 from calib.errors import InputError, counted, require_choice
-from calib.fitters.a_distribution import flattened
 from calib.fitters.checks import loading
-from calib.fitters.common import Confidence, analyse, exclusion_notices, row_counts, scaled, statuses
+from calib.fitters.common import Confidence, analyse, exclusion_notices, flattened, row_counts, scaled, statuses
 from calib.fitters.curves.base import Lives
 from calib.fitters.likelihood.limits import limits_for
 from calib.fitters.likelihood.linear import LinearFit
-from calib.fitters.power_line import DIRECTIONS, PowerLine
+from calib.fitters.line import DIRECTIONS, Line
 from calib.loaders.options import ReadOptions
 from calib.loaders.programmes import BlockTest, block_tests
 from calib.loaders.read import TableSource
@@ -79,8 +78,8 @@ def _shapes(tests: list[BlockTest]) -> dict[str, list[int]]:
 
 def _constants(lives: Lives, regress: str, confidence: float) -> dict[str, Parameter]:
     least_squares = bool(lives.failed.all())
-    line = PowerLine(
-        lives.level,
+    line = Line(
+        np.log(lives.level),
         lives.cycles,
         lives.failed,
         confidence=confidence,

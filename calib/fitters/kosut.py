@@ -39,7 +39,7 @@ from calib.models.kosut import kosut_exponents, kosut_log10_damage_at_fracture, 
 from calib.results import Notice, Parameter, Result, rows_from
 from calib.tables import TWO_STEP, Table
 
-DRAWS = 2000
+CURVES, DRAWS = 500, 2000  # each drawn curve is refitted once, and serves four draws of the tests' own error
 
 
 def fit_kosut(
@@ -92,8 +92,8 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
     ratios = _ratios(tests, log_lives[None])
     if (informative := int((ratios.failed & (np.abs(ratios.log_phi[0]) > 1e-9)).sum())) < 2:
         raise InputError(f"Too few points: θ needs 2 failed tests with a change of level, and there are {informative}.")
-    drawn_lives = log_lives + tests.log_life_errors(DRAWS, random)[:, :, used]
-    drawn = _ratios(tests, drawn_lives) if tests.lives_are_uncertain else None
+    drawn_lives = np.tile(log_lives + tests.log_life_errors(CURVES, random)[:, :, used], (DRAWS // CURVES, 1, 1))
+    drawn = _ratios(tests, drawn_lives[:CURVES]) if tests.lives_are_uncertain else None
 
     line, r_squared = through_origin(ratios)
     limits = line.theta + line.stderr * special.stdtrit(line.dof, tails(confidence))
@@ -102,7 +102,13 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
     peak = likelihood.estimates()
     limits = likelihood.interval(peak.theta[0], peak.stderr[0], confidence)
     found["mle"] = _theta(
-        peak, limits, SecondStepLikelihood(drawn).estimates(16) if drawn else None, confidence, random
+        peak,
+        limits,
+        SecondStepLikelihood(drawn).estimates_near(peak.theta[0], peak.stderr[0])
+        if drawn and np.isfinite(peak.theta[0])
+        else None,
+        confidence,
+        random,
     )
     if method == "auto":
         method = "regression" if ratios.failed.all() and np.isfinite(line.theta[0]) else "mle"
@@ -191,7 +197,7 @@ def _theta(
     value = float(at_curve.theta[0])
     if np.isnan(value):
         return _Theta(Parameter(), np.full(DRAWS, np.nan))
-    draws = (drawn or at_curve).theta + at_curve.stderr * random.standard_t(at_curve.dof[0], DRAWS)
+    draws = np.resize((drawn or at_curve).theta, DRAWS) + at_curve.stderr * random.standard_t(at_curve.dof[0], DRAWS)
     if drawn is None:
         return _Theta(Parameter(value, at_curve.stderr[0], limits[0], limits[1]), draws)
     if np.isnan(draws).mean() > 0.5:

@@ -77,12 +77,12 @@ class SecondStepLikelihood:
         w, value, _ = maximise_concave(design, failed, NORMAL, np.ones((len(theta), 1)))
         return value - failed.sum() * np.log(scale), scale / w[:, 0]
 
-    def estimates(self, refinements: int = 62) -> Estimates:
+    def estimates(self) -> Estimates:
         """A grid finds the highest peak, and golden section its top."""
         sets, grid = len(self.ratios.first), np.linspace(-THETA_RANGE, THETA_RANGE, 31)
         best = grid[np.argmax([self.profile(np.full(sets, theta))[0] for theta in grid], axis=0)]
         low, high = np.maximum(best - 0.2, -THETA_RANGE), np.minimum(best + 0.2, THETA_RANGE)
-        for _ in range(refinements):
+        for _ in range(62):
             left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
             rises = self.profile(right)[0] > self.profile(left)[0]
             low, high = np.where(rises, left, low), np.where(rises, high, right)
@@ -93,6 +93,15 @@ class SecondStepLikelihood:
         is_peak = (curvature > 0) & (np.abs(theta) < THETA_RANGE - 1e-3)
         stderr = np.where(scale < 1e-9, 0, 1 / np.sqrt(np.where(is_peak, curvature, np.nan)))
         return Estimates(np.where(np.isfinite(stderr), theta, np.nan), stderr, np.full(sets, self.sample.dof))
+
+    def estimates_near(self, theta: float, stderr: float) -> Estimates:
+        """For lives that differ little from those that gave `theta`: a few steps to the top of a parabola."""
+        thetas, step = np.full(len(self.ratios.first), theta), max(stderr, 1e-3) / 20
+        for _ in range(5):
+            left, middle, right = (self.profile(thetas + shift)[0] for shift in (-step, 0, step))
+            move = step * (right - left) / (2 * np.maximum(2 * middle - left - right, 1e-12))
+            thetas = np.clip(thetas + np.clip(move, -40 * step, 40 * step), -THETA_RANGE, THETA_RANGE)
+        return Estimates(thetas, np.full_like(thetas, stderr), np.full_like(thetas, self.sample.dof))
 
     def interval(self, theta: float, stderr: float, confidence: float) -> FloatArray:
         """Profile limits for the first set of lives; NaN where the profile never falls far enough."""

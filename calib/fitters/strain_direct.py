@@ -54,15 +54,15 @@ class TotalStrainFit:
     def parameters(self, confidence: float) -> dict[str, Parameter]:
         """Profile limits. A coefficient is profiled with its line pivoted at one reversal."""
         roots = [self.sample.coefficient_root(tail) for tail in tails(confidence)]
-        found = {"b": _profiled(self.optimum, 1, roots), "c": _profiled(self.optimum, 3, roots)}
+        found = {"b": self.optimum.parameter(1, roots), "c": self.optimum.parameter(3, roots)}
         for name, index in (("elastic_coefficient", 0), ("epsilon_f", 2)):
-            logarithm = _profiled(self._pivoted(index), index, roots)
+            logarithm = self._pivoted(index).parameter(index, roots)
             found[name] = exponential(scaled(logarithm, 1, offset=self.log_strain))
         return found
 
     def scatter(self, confidence: float) -> Parameter:
         roots = list(self.sample.scale_root(tails(confidence)))
-        return scaled(exponential(_profiled(self.optimum, 4, roots)), 1 / LN10)
+        return scaled(exponential(self.optimum.parameter(4, roots)), 1 / LN10)
 
     def _pivoted(self, index: int) -> Optimum:
         change = np.eye(5)
@@ -80,11 +80,6 @@ class TotalStrainFit:
             np.linalg.solve(change, self.optimum.point),
             self.optimum.value,
         )
-
-
-def _profiled(optimum: Optimum, index: int, roots: list[float]) -> Parameter:
-    lower, upper = (optimum.limit(index, root) for root in roots)
-    return Parameter(optimum.point[index], optimum.stderr(np.eye(5)[index]) or None, lower, upper)
 
 
 def _curve(point: FloatArray, log_strain: float = 0.0, log_reversals: float = 0.0) -> StrainLifeCurve:

@@ -6,14 +6,16 @@ from typing import Any, Unpack
 import numpy as np
 from scipy import special
 
-from calib.arrays import LN10, BoolArray, FloatArray
+from calib.arrays import LN10, BoolArray, FloatArray, floats
 from calib.errors import InputError, counted, listing, require_choice
-from calib.fitters import checks
+from calib.fitters import checks, design
 from calib.fitters.common import (
     Confidence,
     MaterialSource,
+    Points,
     analyse,
     as_material,
+    as_points,
     exclusion_notices,
     exponential,
     row_counts,
@@ -23,13 +25,14 @@ from calib.fitters.common import (
 from calib.fitters.curves.base import Lives
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.likelihood.small_samples import tails
-from calib.fitters.power_line import DIRECTIONS, PowerLine
+from calib.fitters.line import DIRECTIONS, Line
+from calib.fitters.strain_design import design_rows
 from calib.fitters.strain_direct import fit_total_strain
 from calib.fitters.strain_tests import StrainTests, strain_tests
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource
 from calib.models.strain_life import StrainLifeCurve
-from calib.results import Notice, Parameter, Result, Row, rows_from
+from calib.results import Notice, Parameter, Result, rows_from
 from calib.tables import CONSTANT_AMPLITUDE, Table
 from calib.units import quantity
 
@@ -50,6 +53,8 @@ def fit_strain_life(
     plastic: str = "auto",
     plastic_floor: float = PLASTIC_FLOOR,
     confidence: float | None = None,
+    reliability: float = 0.9,
+    at: Points = None,
     by: str | None = None,
     units: str = "si",
     **reading: Unpack[ReadOptions],
@@ -65,6 +70,7 @@ def fit_strain_life(
     regress : the lines' dependent variable, "life" (plastic strain for the cyclic curve) or "level"
     plastic : "measured", "derived" from the modulus, or "auto", which prefers measured values
     plastic_floor : smaller plastic strain amplitudes stay out of the plastic line and the cyclic curve [-]
+    at : strain amplitudes at which to give the median and the design life [-, or "0.4 %"]
     """
     require_choice("method", method, ("auto", "lines", "direct"))
     require_choice("regression direction", regress, DIRECTIONS)
@@ -76,13 +82,14 @@ def fit_strain_life(
     given = None if modulus is None else quantity("--modulus", modulus, "MPa", units)
     if given is not None and given < 500:
         raise InputError(f'A modulus of {given:g} MPa is not believable. Give it in MPa, or as "{modulus} GPa".')
-    of_material, chosen = as_material(material).modulus_MPa, Confidence.chosen(confidence)
+    of_material, chosen = as_material(material).modulus_MPa, Confidence.chosen(confidence, reliability)
+    strains = floats([quantity("--at", point, "") for point in as_points(at)])
 
     def fit(rows: Table) -> Result:
         tests = strain_tests(rows, given or of_material, plastic)
         has_parts = np.isfinite(tests.stress).any() or np.isfinite(tests.plastic).any()
         direct = method == "direct" or (method == "auto" and not has_parts)
-        return _Analysis(tests, regress, plastic_floor, chosen).result(direct)
+        return _Analysis(tests, regress, plastic_floor, chosen).result(direct, strains)
 
     return analyse(table, CONSTANT_AMPLITUDE, fit, name="strain-life", by=by, units=units, reading=reading)
 
@@ -96,13 +103,13 @@ class _Analysis:
     parameters: dict[str, Parameter] = field(default_factory=lambda: {n: Parameter(unit=u) for n, u in _UNITS.items()})
     statistics: dict[str, Any] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
-    lines: dict[str, PowerLine] = field(default_factory=dict)
+    lines: dict[str, Line] = field(default_factory=dict)
 
     @property
     def above_floor(self) -> BoolArray:
         return (self.tests.plastic >= self.floor) & (self.tests.plastic > 0)
 
-    def result(self, direct: bool) -> Result:
+    def result(self, direct: bool, at: FloatArray) -> Result:
         tests, table = self.tests, self.tests.table
         if not direct and self.regress == "level":
             table = table.excluding(table.runout, "least squares cannot use runouts; --regress life can")
@@ -131,6 +138,14 @@ class _Analysis:
             self.notices.append(Notice("below-plastic-floor", message))
         tested_at, mixed = checks.loading(table)
         few = checks.sample_notices(Lives(np.fmax(tests.strain, tests.plastic)[used], tests.cycles[used], failed[used]))
+        by_strain, drawn = [], []
+        if curve is not None and lives.failed.any():
+            span = curve.level(np.geomspace(lives.cycles.min() / 1.5, lives.cycles.max() * 1.5, design.CURVE_POINTS))
+            by_strain, drawn = (
+                design_rows(curve, lives, each, self.confidence, not mixed)
+                for each in (at if len(at) else design.default_levels(lives), span)
+            )
+            self.notices += design.extrapolation_notices(by_strain if len(at) else [], "strain_amplitude", "")
         specimens = rows_from(
             specimen=table.specimens,
             row=table.rows,
@@ -152,7 +167,7 @@ class _Analysis:
             parameters=self.parameters,
             statistics={"modulus": tests.modulus, **self.statistics},
             counts=row_counts(used, table.runout) | {"below_plastic_floor": int(below.sum())},
-            tables={"specimens": specimens, "curve": self._curve_rows(curve, tests.cycles[used])},
+            tables={"design": by_strain, "specimens": specimens, "curve": drawn},
             warnings=(*mixed, *self.notices, *few, *exclusion_notices(table.specimens, table.excluded)),
             conventions={
                 "equation": "ε = σ'f / E · (2N)^b + ε'f · (2N)^c and σ = K' · εp^n', in amplitudes",
@@ -162,7 +177,7 @@ class _Analysis:
                 "plastic_strain": tests.plastic_from,
                 "plastic_floor": self.floor,
                 "modulus_from": tests.modulus_from,
-                "confidence": self.confidence.intervals,
+                **self.confidence.conventions(),
             },
             units=dict.fromkeys(("stress_amplitude", "modulus", "K_compatible"), "MPa"),
         )
@@ -186,8 +201,8 @@ class _Analysis:
                 names, f"the {title} needs 3 points at 2 levels, and has {count} at {points.failure_levels}."
             )
             return
-        line = PowerLine(
-            points.level,
+        line = Line(
+            np.log(points.level),
             points.cycles,
             points.failed,
             confidence=self.confidence.intervals,
@@ -318,9 +333,3 @@ class _Analysis:
                 "Stresses and lives from the two will not agree; check the plastic strains."
             )
             self.notices.append(Notice("incompatible", message))
-
-    def _curve_rows(self, curve: StrainLifeCurve | None, tested: FloatArray) -> list[Row]:
-        if curve is None:
-            return []
-        cycles = np.geomspace(tested.min() / 1.5, tested.max() * 1.5, 41)
-        return rows_from(cycles=cycles, strain_amplitude=curve.level(cycles))

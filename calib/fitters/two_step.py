@@ -85,6 +85,6 @@ def two_step_tests(table: Table, material: Material, curve: "TableSource | None"
 
 
 def _fitted(tests: TableSource, quantity: str, like: Table) -> LifeSource:
-    table = selected_like(read_kind(tests, CONSTANT_AMPLITUDE, {}), like)
+    table = selected_like(read_kind(tests, (CONSTANT_AMPLITUDE,), {}), like)
     level = f"{quantity}_amplitude" if amplitude(table, quantity) else None
     return from_basquin_fit(fit_sn(table, level=level), quantity)

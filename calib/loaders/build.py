@@ -12,7 +12,7 @@ from calib.errors import InputError, counted, listing
 from calib.loaders import selection
 from calib.loaders.columns import IGNORE, Column, assign_columns
 from calib.loaders.consistency import check_consistency
-from calib.loaders.conversion import read_values
+from calib.loaders.conversion import Values, read_values
 from calib.loaders.grid import Cell, Grid, shortened, text_of
 from calib.loaders.headers import read_header
 from calib.loaders.layout.headings import find_named
@@ -77,12 +77,12 @@ def build_table(grid: Grid, options: ReadOptions, shared_exclusions: Mapping[str
     if "reversals" in values:
         values["cycles"] = values.pop("reversals")
     life, stop = "cycles_2" if "cycles_2" in values else "cycles", runout_life(options.get("runout_at"))
-    code = options.get("runout_code")
+    code, no_life = options.get("runout_code"), Values(np.full(len(table), np.nan), "", [""] * len(table), "")
     runout = find_runouts(
         grid,
         columns,
         passed_over,
-        values[life],
+        values.get(life, no_life),
         table.specimens,
         table.in_use,
         stop,

@@ -9,6 +9,7 @@ from calib.loaders.headers import Header, read_header
 from calib.loaders.layout.headings import find_named
 from calib.loaders.meanings import LEVELS, LIVES, MEANINGS, form_of
 from calib.loaders.numbers import is_missing
+from calib.tables import STAIRCASE
 from calib.units import find_unit
 
 IGNORE = "ignore"
@@ -103,6 +104,8 @@ def _is_needed(meaning: str, chosen: Mapping[str, int], grid: Grid, index: int) 
     if meaning in ("runout", "failed"):
         few_codes = len({text_of(cell) for cell in grid.columns[index] if not is_missing(cell)}) <= 2
         return few_codes and not {"runout", "failed", "status"} & set(chosen)
+    if meaning in LIVES and form_of(chosen).kind == STAIRCASE:
+        return True
     return any(meaning in choices for choices in form_of([*chosen, meaning]).missing(chosen))
 
 

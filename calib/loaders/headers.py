@@ -40,6 +40,7 @@ _RULES = (
     ("valid", "valid | test specimen"),
     ("invalid", "invalid | test specimen"),
     ("specimen", "specimen | test"),
+    ("order", "order | test specimen"),
     ("test", "test"),
     ("comment", "comment | test specimen"),
 )

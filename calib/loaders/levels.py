@@ -7,7 +7,7 @@ import numpy as np
 from calib.arrays import BoolArray, FloatArray
 from calib.errors import InputError, listing, require_choice
 from calib.loaders.meanings import LEVELS
-from calib.tables import CONSTANT_AMPLITUDE, Table
+from calib.tables import BLOCK, TWO_STEP, Table
 
 LEVEL_NAMES = {
     "stress_amplitude": "stress amplitude",
@@ -44,8 +44,6 @@ def amplitude_routes(table: Table, quantity: str) -> list[tuple[FloatArray, str]
     routes: list[tuple[FloatArray, str]] = []
     if meaning in known:
         routes.append((known[meaning], ""))
-    if f"{quantity}_range" in known:
-        routes.append((known[f"{quantity}_range"] / 2, "half the range"))
     if quantity == "stress" and "max_stress" in known:
         top = known["max_stress"]
         if "min_stress" in known:
@@ -55,6 +53,9 @@ def amplitude_routes(table: Table, quantity: str) -> list[tuple[FloatArray, str]
                 routes.append((top * (1 - known["stress_ratio"]) / 2, "maximum stress and stress ratio"))
         if "mean_stress" in known:
             routes.append((top - known["mean_stress"], "maximum and mean stress"))
+    # A range beside a maximum and a ratio was worked out from them, and rounded.
+    if f"{quantity}_range" in known:
+        routes.append((known[f"{quantity}_range"] / 2, "half the range"))
     return routes
 
 
@@ -112,7 +113,7 @@ def ratio_series(table: Table) -> dict[str, BoolArray]:
     Tests at one mean, maximum or minimum stress are one series although their ratio varies.
     """
     known, level, mean = _known(table), amplitude(table, "stress"), mean_stress(table)
-    if table.kind != CONSTANT_AMPLITUDE:
+    if table.kind in (BLOCK, TWO_STEP):
         return _series_of_sequences(table)
     if "strain_ratio" in known:
         return _series("strain ratio", known["strain_ratio"])

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from calib.tables import BLOCK, CONSTANT_AMPLITUDE, TWO_STEP
+from calib.tables import BLOCK, CONSTANT_AMPLITUDE, STAIRCASE, TWO_STEP
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ MEANINGS = {
     "load": Meaning("load", "positive"),
     "stress_ratio": Meaning("number"),
     "strain_ratio": Meaning("number"),
+    "order": Meaning("number"),
     "cycles": _LIFE,
     "reversals": _LIFE,
     "stress_amplitude_1": _STRESS,
@@ -101,6 +102,8 @@ FORMS = (
         ("block_cycles", "fraction"),
         (("test", "specimen"), ("stress_amplitude", "stress_range"), LIVES),
     ),
+    Form(CONSTANT_AMPLITUDE, LIVES, (LEVELS, LIVES)),
+    Form(STAIRCASE, ("runout", "failed", "status"), (LEVELS,)),
     Form(CONSTANT_AMPLITUDE, (), (LEVELS, LIVES)),
 )
 

@@ -98,11 +98,11 @@ def read_table(source: TableSource, **options: Unpack[ReadOptions]) -> Table:
     Its kind is recognised from its columns. The options are those of the command line: `column`, `unit`, `sheet`,
     `table_number`, `where`, `exclude`, `runout_at`, `runout_code`, `decimal` and `encoding`.
     """
-    return read_kind(source, None, options)
+    return read_kind(source, (), options)
 
 
-def read_kind(source: TableSource, kind: str | None, options: ReadOptions) -> Table:
-    """The file's one table, or its one table of this kind."""
+def read_kind(source: TableSource, kinds: tuple[str, ...], options: ReadOptions) -> Table:
+    """The file's one table, or its one table of these kinds."""
     check_options(options)
     if isinstance(source, Table):
         if late := [name for name, value in options.items() if value and name not in ("where", "exclude")]:
@@ -110,8 +110,8 @@ def read_kind(source: TableSource, kind: str | None, options: ReadOptions) -> Ta
         return selection.where(selection.exclude(source, options.get("exclude") or ()), options.get("where") or {})
     found = read_tables(source, options, {})
     found = (
-        [item for item in found if isinstance(item.outcome, InputError) or item.outcome.kind == kind] or found
-        if kind
+        [item for item in found if isinstance(item.outcome, InputError) or item.outcome.kind in kinds] or found
+        if kinds
         else found
     )
     if len(found) == 1:

@@ -154,6 +154,8 @@ def _answer(code: str, meaning: str, seen: set[str]) -> bool | None:
     said = _said(code, in_remark=False) - {"retest", "stopped"}
     if said in ({"runout"}, {"failure"}):
         return said == {"runout"}
+    if seen == {"x", "o"}:
+        return code == "o"  # as staircase charts are drawn
     is_true, is_false = code in exact_words("yes"), code in exact_words("no")
     is_true |= code == "s" and "n" in seen  # sí and no
     is_false |= code == "f" and "t" in seen
@@ -209,7 +211,7 @@ def find_runouts(
     remarked = _remarked(grid, _remarks(grid, columns, ignored), names, in_use, said)
     runout = np.asarray((said == 1) | marked | remarked)
     flagged = set(names[np.isfinite(said)])
-    silent = in_use & ~runout & np.isfinite(life.numbers) & np.array([name not in flagged for name in names])
+    silent = in_use & ~runout & np.array([name not in flagged for name in names])
     if silent.any() and (said == 0).any() and (said == 1).any():
         grid.warn(
             "flag-missing", f"No runout flag is given for {listing(dict.fromkeys(names[silent]))}; taken as broken."

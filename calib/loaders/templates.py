@@ -25,6 +25,7 @@ TABLES: dict[str, list[Sequence[object]]] = {
         ),
         (EXAMPLE, 0.6, 480, 210, -1, 4200, 0, ""),
     ],
+    "staircase": [("specimen", "order", "stress_amplitude_MPa", "runout", "comment"), (EXAMPLE, 1, 240, 0, "")],
     "two-step": [
         (
             "specimen",
@@ -89,7 +90,13 @@ name = "My material"
 """,
 }
 # The names of the analyses serve too.
-_FOR_ANALYSIS = {"sn": "constant-amplitude", "kosut": "two-step", "a-factor": "block", "gassner": "block"}
+_FOR_ANALYSIS = {
+    "sn": "constant-amplitude",
+    "kosut": "two-step",
+    "a-factor": "block",
+    "gassner": "block",
+    "mean-stress": "constant-amplitude",
+}
 
 
 def template(kind: str, suffix: str = "") -> bytes:

@@ -35,3 +35,30 @@ def soderberg_safety_factor(
     kf : fatigue notch factor, which acts on the amplitude only [-]
     """
     return floats(1 / (kf * floats(amplitude) / fatigue_strength + floats(mean) / yield_strength))
+
+
+def goodman_amplitude(amplitude: ArrayLike, mean: ArrayLike, tensile_strength: float) -> FloatArray:
+    """S_a / (1 - S_m / S_u), all in MPa."""
+    return floats(amplitude) / _remaining(mean, tensile_strength, "tensile strength")
+
+
+def gerber_amplitude(amplitude: ArrayLike, mean: ArrayLike, tensile_strength: float) -> FloatArray:
+    """S_a / (1 - (S_m / S_u)²), all in MPa. The parabola is for tension; a compressive mean counts as zero."""
+    left = _remaining(np.maximum(floats(mean), 0), tensile_strength, "tensile strength")
+    return floats(amplitude) / (left * (2 - left))
+
+
+def morrow_amplitude(amplitude: ArrayLike, mean: ArrayLike, sigma_f: float) -> FloatArray:
+    """S_a / (1 - S_m / σ'f), all in MPa."""
+    return floats(amplitude) / _remaining(mean, sigma_f, "fatigue strength coefficient")
+
+
+def walker_amplitude(amplitude: ArrayLike, mean: ArrayLike, gamma: float) -> FloatArray:
+    """S_max^(1-γ) S_a^γ [MPa]; zero for a cycle that stays in compression. γ = 0.5 is Smith, Watson and Topper's."""
+    top = floats(amplitude) + floats(mean)
+    return np.where(top > 0, np.where(top > 0, top, 1) ** (1 - gamma) * floats(amplitude) ** gamma, 0)
+
+
+def sensitivity_amplitude(amplitude: ArrayLike, mean: ArrayLike, sensitivity: float) -> FloatArray:
+    """S_a + M S_m [MPa], a straight line in the Haigh diagram with the mean-stress sensitivity M."""
+    return floats(np.maximum(floats(amplitude) + sensitivity * floats(mean), 0))

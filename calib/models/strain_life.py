@@ -1,6 +1,7 @@
 """The strain-life curve of Basquin, Coffin and Manson, and the cyclic curve of Ramberg and Osgood."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -88,3 +89,15 @@ class CyclicCurve:
     def strain(self, stress: ArrayLike) -> FloatArray:
         stress = floats(stress)
         return floats(stress / self.modulus + (stress / self.K) ** (1 / self.n))
+
+
+def morrow_life(curve: StrainLifeCurve, modulus: float, strain: ArrayLike, mean: ArrayLike) -> FloatArray:
+    """Cycles from ε = (σ'f - σ_m) / E · (2N)^b + ε'f · (2N)^c, with E and σ_m in MPa; NaN if σ_m reaches σ'f."""
+    elastic = curve.elastic_coefficient - floats(mean) / modulus
+    return replace(curve, elastic_coefficient=cast(float, np.where(elastic > 0, elastic, np.nan))).life(strain)
+
+
+def swt_life(curve: StrainLifeCurve, modulus: float, strain: ArrayLike, max_stress: ArrayLike) -> FloatArray:
+    """Cycles from σ_max ε = σ'f² / E · (2N)^2b + σ'f ε'f · (2N)^(b+c); infinite if σ_max is not tensile."""
+    product = StrainLifeCurve(curve.elastic_coefficient, 2 * curve.b, curve.epsilon_f, curve.b + curve.c)
+    return product.life(np.maximum(floats(max_stress), 0) * floats(strain) / (curve.elastic_coefficient * modulus))

@@ -100,7 +100,7 @@ def chapters(result: Result, key: str = "", subject: str = "") -> list[Chapter]:
         chapter(group, f"{key}-{number}", _group_subject(result, subject, name))
         for number, (name, group) in enumerate(result.groups.items(), 1)
     ]
-    has_own = not result.groups or result.tables or result.warnings
+    has_own = not result.groups or result.tables or result.warnings or view_of(result).drawings
     return [*each, chapter(result, key, subject)] if has_own else each
 
 
@@ -126,7 +126,12 @@ def _constants(result: Result, view: View) -> Grid | None:
 
 def _estimate(parameter: Parameter) -> tuple[Cell, ...]:
     if parameter.value is None:
-        return Cell("not determined"), Cell(""), Cell(""), Cell("")
+        known = (
+            ""
+            if parameter.lower is None and parameter.upper is None
+            else interval_text(parameter.lower, parameter.upper)
+        )
+        return Cell("not determined"), Cell(parameter.unit * bool(known)), Cell(""), Cell(known)
     limits = "fixed" if parameter.fixed else interval_text(parameter.lower, parameter.upper)
     return cell(parameter.value, 5), Cell(parameter.unit), cell(parameter.stderr, 2), Cell(limits)
 

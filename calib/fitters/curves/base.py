@@ -20,6 +20,11 @@ class Lives:
     unit: str = ""
 
     @property
+    def centre(self) -> float:
+        """The failures' mean of ln level."""
+        return float(np.log(self.level[self.failed]).mean())
+
+    @property
     def failure_levels(self) -> int:
         return len(np.unique(np.log(self.level[self.failed]).round(9)))
 
@@ -33,6 +38,8 @@ class Settings:
     confidence: float = 0.95
     fix: Mapping[str, float] = field(default_factory=dict)
     seed: int = 0
+    limit_distribution: str = "lognormal"
+    resamples: int | None = None
 
     @property
     def error(self) -> Distribution:
@@ -43,6 +50,8 @@ class Curve(ABC):
     """A fitted curve. `probability` is that of failure; `tail`, that of the truth lying below a limit."""
 
     constants: ClassVar[tuple[str, ...]]  # those that --fix can name
+    in_level_unit: ClassVar[tuple[str, ...]] = ()
+    flattens: ClassVar[bool] = False  # life can be infinite, so the curve is traced by life and not by level
     equation: ClassVar[str]
 
     method: str
@@ -61,6 +70,19 @@ class Curve(ABC):
 
     @abstractmethod
     def parameters(self) -> dict[str, Parameter]: ...
+
+    @property
+    def is_supported(self) -> bool:
+        """Whether the tests show whatever this form adds to a straight line."""
+        return True
+
+    @abstractmethod
+    def residuals(self) -> tuple[FloatArray, FloatArray]:
+        """Each specimen's normal score at the maximum of the likelihood, and its leverage."""
+
+    def band(self, level: FloatArray) -> tuple[FloatArray, FloatArray] | None:
+        """Limits of ln N that hold at all levels at once, where theory gives them."""
+        return None
 
     def statistics(self) -> dict[str, Any]:
         return {}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from calib.arrays import FloatArray, floats
+from calib.arrays import BoolArray, FloatArray, floats
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.likelihood.roots import rising_roots
 from calib.fitters.likelihood.small_samples import tails
@@ -129,8 +129,36 @@ class ProfileLimits(Limits):
         return self.fit.signed_root(rows, values) - self._target(rows, tail)
 
 
-def limits_for(fit: LinearFit, intervals: str = "auto") -> Limits:
+class BootstrapLimits(Limits):
+    """The parametric bootstrap-t. Each simulated test is stopped where its original was, or would have been."""
+
+    name = "bootstrap"
+
+    def __init__(self, fit: LinearFit, resamples: int, random: np.random.Generator) -> None:
+        super().__init__(fit)
+        if fit.has_scatter and fit.has_limits:
+            errors = fit.distribution.quantile(random.random((resamples, len(fit.y))))
+            y, stops = fit.x @ fit.theta[:-1] + fit.scale * errors, stopping_times(fit.y, fit.failed)
+            self.thetas, self.covariances = fit.refitted(np.minimum(y, stops), y < stops)
+
+    def _limit(self, rows: FloatArray, tail: FloatArray) -> FloatArray:
+        fit = self.fit
+        errors = np.sqrt(np.einsum("ri,bij,rj->rb", rows, self.covariances, rows))
+        pivots = np.sort((fit.estimate(rows)[:, None] - rows @ self.thetas.T) / errors, axis=1)
+        chosen = pivots[np.arange(len(rows)), np.round(tail * (pivots.shape[1] - 1)).astype(int)]
+        return floats(fit.estimate(rows) + chosen * np.sqrt(((rows @ fit.likelihood_covariance) * rows).sum(axis=1)))
+
+
+def stopping_times(y: FloatArray, failed: BoolArray) -> FloatArray:
+    """A runout's own life; for a failure the longest runout's, unless it outlasted that."""
+    longest = y[~failed].max(initial=-np.inf)
+    return np.where(failed, np.where(y < longest, longest, np.inf), y)
+
+
+def limits_for(fit: LinearFit, intervals: str = "auto", resamples: int | None = None, seed: int = 0) -> Limits:
     """Exact limits where theory gives them, and the profile likelihood elsewhere, unless told otherwise."""
+    if intervals == "bootstrap":
+        return BootstrapLimits(fit, resamples or 2000, np.random.default_rng(seed))
     if intervals == "wald" and not fit.least_squares:
         return WaldLimits(fit)
     return ExactLimits(fit) if fit.is_complete_normal else ProfileLimits(fit)

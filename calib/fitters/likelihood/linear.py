@@ -144,15 +144,9 @@ class LinearFit:
         w, peak, information = (
             part[0] for part in maximise_concave(self._design, self.failed, self.distribution, start, held)
         )
-        scale = unit / w[-1]
-        self._best = np.append(origin + scale * self._back @ w[:-1], scale)
-        self._peak = float(peak)
-        self.log_likelihood = self._peak - self.sample.size * np.log(unit)
-
-        jacobian = np.zeros_like(self.covariance)
-        jacobian[:-1, :-1] = scale * self._back
-        jacobian[:, -1] = -np.append(self._best[:-1] - origin, scale) / w[-1]
-        covariance = jacobian @ _inverse_within(information, _null_space(self._fixed_constraints)) @ jacobian.T
+        self._w, self._peak = w, float(peak)
+        self._best, covariance = (part[0] for part in self._natural(w[None], information[None]))
+        self.log_likelihood, self.likelihood_covariance = self._peak - self.sample.size * np.log(unit), covariance
         within = self._triangle @ self._free_directions
         self._leverage = self._back @ _inverse_within(information[:-1, :-1], within) @ self._back.T
         self.theta = self._best.copy()
@@ -163,6 +157,34 @@ class LinearFit:
             covariance *= self.scale**2
         if self.has_limits:
             self.covariance = covariance
+
+    def refitted(self, y: FloatArray, failed: BoolArray) -> tuple[FloatArray, FloatArray]:
+        """θ and its covariance for each row of `y` that has enough failures to be fitted."""
+        free = self.x @ self._free_directions
+        spread = np.linalg.eigvalsh((failed[:, None, :] * free.T) @ free) if free.size else np.ones((len(y), 1))
+        usable = (failed.sum(axis=1) > free.shape[1]) & (spread[:, 0] > 1e-12 * spread[:, -1])
+        if not usable.any():
+            raise FitError("Too few of the simulated tests fail for a bootstrap. Use the default intervals.")
+        design = np.repeat(self._design[None], usable.sum(), axis=0)
+        design[:, :, -1] = (y[usable] - self.x @ self._origin) / self._unit
+        held = np.repeat(self._fixed_constraints[None], len(design), axis=0) if len(self.fixed_rows) else None
+        w, _, information = maximise_concave(
+            design, failed[usable], self.distribution, np.tile(self._w, (len(design), 1)), held
+        )
+        thetas, covariances = self._natural(w, information)
+        thetas[:, -1] *= self.scale / self._best[-1]
+        return thetas, covariances
+
+    def _natural(self, w: FloatArray, information: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """From a batch of w and its information to θ and its covariance."""
+        scale = self._unit / w[:, -1:]
+        shifts = np.column_stack([scale * w[:, :-1] @ self._back.T, scale])
+        jacobian = np.zeros_like(information)
+        jacobian[:, :-1, :-1], jacobian[:, :, -1] = scale[:, :, None] * self._back, -shifts / w[:, -1:]
+        covariance = (
+            jacobian @ _inverse_within(information, _null_space(self._fixed_constraints)) @ np.swapaxes(jacobian, 1, 2)
+        )
+        return shifts + np.append(self._origin, 0), covariance
 
     def _concave(self, beta: FloatArray, scale: FloatArray) -> FloatArray:
         return floats(

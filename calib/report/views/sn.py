@@ -2,7 +2,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from calib.arrays import FloatArray
 from calib.loaders.levels import LEVEL_NAMES
+from calib.models.distributions import NORMAL
 from calib.report import drawing, references
 from calib.report.numbers import percent
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, design_name, interval
@@ -15,13 +17,29 @@ _CONSTANTS = {
     "k": "slope, N ∝ S^-k",
     "b": "Basquin exponent, -1/k",
     "coefficient": "median level at one reversal",
+    "slope": "level per decade of life",
+    "level_at_one_cycle": "median level at one cycle",
+    "knee_stress": "level at the knee",
+    "knee_cycles": "median life at the knee",
+    "k2": "slope below the knee",
+    "fatigue_limit": "fatigue limit",
+    "beta0": "intercept of ln N",
+    "beta1": "slope on ln(S - γ)",
+    "sigma": "scale of ln N, given the limit γ",
+    "mu_gamma": "location of ln γ",
+    "sigma_gamma": "scale of ln γ",
     "scatter": "scale of log10 N",
+    "limit_scatter": "scale of log10 of the fatigue limit",
+    "scatter_exponent": "power of the level in the scatter",
+    "T_N": "scatter ratio of life, 10 % to 90 %",
+    "T_S": "scatter ratio of strength",
 }
 _INTERVALS = {
     "exact": (
         "Intervals are exact (Student's t, chi-square, Fieller), and design values are noncentral-t tolerance bounds."
     ),
     "profile": "Intervals and design values come from the profile likelihood, widened for the size of the sample.",
+    "bootstrap": "Intervals and design values come from a seeded parametric bootstrap.",
     "wald": "Intervals and design values are Wald's, which are too narrow for small samples.",
 }
 
@@ -31,8 +49,9 @@ def _method(result: Result) -> str:
     if result.method == "mle":
         law = "Weibull" if conventions["distribution"] == "weibull" else "lognormal"
         return f"maximum likelihood, {law} lives, runouts censored"
+    level = "the level" if result.model == "semilog" else "log level"
     return "least squares of " + (
-        "log life on log level" if conventions["regress"] == "life" else "log level on log life"
+        f"log life on {level}" if conventions["regress"] == "life" else f"{level} on log life"
     )
 
 
@@ -55,12 +74,40 @@ def view(result: Result) -> View:
     drawings = [Drawing("curve", f"S-N curve, with the {limits} of the median and the design curve.", draw_curve)]
     if any(row["median_cycles"] for row in result.tables["specimens"]):
         drawings.append(Drawing("agreement", "Median life from the curve against measured life.", _draw_agreement))
+    if any(row["residual"] is not None for row in result.tables["specimens"]):
+        drawings.append(
+            Drawing(
+                "residuals",
+                "Residuals against the level. A bend or a funnel means that the model does not fit.",
+                _draw_residuals,
+            )
+        )
+        drawings.append(
+            Drawing(
+                "probability",
+                "Residuals on probability paper. They follow the line if the distribution fits.",
+                _draw_probability,
+            )
+        )
+    ranking = [
+        Column("model", "Model"),
+        Column("constants", "Constants"),
+        Column("log_likelihood", "Log-likelihood"),
+        Column("aicc", "AICc"),
+    ]
+    ranking += [Column("delta", "Above best", 2), Column("recommended", "Recommended"), Column("note", "Note")]
     return View(
-        title="S-N curve",
+        title="S-N curve" if result.model == "basquin" else f"S-N curve ({result.model})",
         lead=f"{conventions['equation']}. {', '.join(stated)}; N is in cycles. Fitted by {_method(result)}.",
         constants=_CONSTANTS,
-        findings={"r_squared": "R²", "log_likelihood": "Log-likelihood (density of ln N)"},
+        findings={
+            "r_squared": "R²",
+            "log_likelihood": "Log-likelihood (density of ln N)",
+            "lack_of_fit_p": "Lack of fit (ASTM E739), p",
+            "recommendation": "Choice of model",
+        },
         tables=[
+            Listing("models", "Curve forms by AICc; lower is better", ranking),
             Listing(
                 "design",
                 "Life at a level",
@@ -69,6 +116,7 @@ def view(result: Result) -> View:
                     Column("median_cycles", "Median cycles", 3),
                     interval("median", limits),
                     Column("design_cycles", f"{design} cycles", 3),
+                    Column("infinite", "Infinite life"),
                     extrapolated,
                 ],
                 meaning,
@@ -95,14 +143,17 @@ def view(result: Result) -> View:
                     Column("level", "Level", None),
                     Column("cycles", "Cycles", None),
                     Column("median_cycles", "Median from curve", 3),
+                    Column("residual", "Residual", 2),
+                    Column("flag", "Flag"),
                     *STATUS,
                 ],
             )
         ],
         drawings=drawings,
         methods=[
-            f"The curve {conventions['equation']} was fitted by {_method(result)}. It gives the median life, with the "
-            "same scatter of log life at every level.",
+            f"The curve {conventions['equation']} was fitted by {_method(result)}. Residuals are studentised normal "
+            "scores. An outlier fails Bonferroni's test at 5 %, and an influential specimen has a Cook's distance "
+            "above 1.",
             f"{_INTERVALS[conventions['intervals']]} {meaning} The bound holds at each level taken alone.",
         ],
         references=[references.E739] if result.method == "ls" and conventions["regress"] == "life" else [],
@@ -117,23 +168,80 @@ def frame_curve(axes: "Axes", results: list[Result]) -> None:
     drawing.frame(axes, "Life N [cycles]", level, "xy")
 
 
-def draw_curve(axes: "Axes", result: Result) -> None:
+def traced(result: Result, which: str) -> tuple[FloatArray, FloatArray]:
+    """Cycles and levels along the "median", "lower", "upper" or "design" curve."""
     curve = result.tables["curve"]
-    level, lower, upper = (column_of(curve, name) for name in ("level", "median_lower", "median_upper"))
-    drawing.points(axes, result.tables["specimens"], "cycles", "level")
-    drawing.line(axes, column_of(curve, "median_cycles"), level, "Median")
-    if np.isfinite(lower).any():
-        label = f" {percent(result.conventions['confidence'])} interval"
-        axes.fill_betweenx(level, lower, upper, color=drawing.colour(0), alpha=0.15, lw=0, label=label)
-    drawing.line(
-        axes,
-        column_of(curve, "design_cycles"),
-        level,
-        f"Design, {design_name(result)}",
-        color=drawing.colour(1),
-        ls="--",
+    if curve and "cycles" in curve[0]:
+        column = {"median": "median_level", "design": "design_level"}.get(which, f"median_level_{which}")
+        return column_of(curve, "cycles"), column_of(curve, column)
+    return column_of(curve, f"{which}_cycles" if which in ("median", "design") else f"median_{which}"), column_of(
+        curve, "level"
     )
+
+
+def draw_curve(axes: "Axes", result: Result) -> None:
+    curve, confidence = result.tables["curve"], percent(result.conventions["confidence"])
+    drawing.points(axes, result.tables["specimens"], "cycles", "level")
+    drawing.line(axes, *traced(result, "median"), "Median")
+    lower, upper = (np.column_stack(traced(result, side)) for side in ("lower", "upper"))
+    outline = np.vstack([lower, upper[::-1]])
+    if np.isfinite(lower).all(axis=1).any() and np.isfinite(upper).all(axis=1).any():
+        axes.fill(
+            *outline[np.isfinite(outline).all(axis=1)].T,
+            color=drawing.colour(0),
+            alpha=0.15,
+            lw=0,
+            label=f" {confidence} interval",
+        )
+    for side in ("lower", "upper") if curve and "band_lower" in curve[0] else ():
+        label = f"{confidence} band, ASTM E739" * (side == "lower")
+        drawing.line(
+            axes,
+            column_of(curve, f"band_{side}"),
+            column_of(curve, "level"),
+            label,
+            color=drawing.colour(0),
+            ls=":",
+            lw=0.9,
+        )
+    drawing.line(axes, *traced(result, "design"), f"Design, {design_name(result)}", color=drawing.colour(1), ls="--")
     frame_curve(axes, [result])
+
+
+def _draw_residuals(axes: "Axes", result: Result) -> None:
+    rows = result.tables["specimens"]
+    drawing.points(axes, rows, "level", "residual", arrow=(0, 1))
+    if flagged := [row for row in rows if row["flag"]]:
+        axes.plot(
+            column_of(flagged, "level"),
+            column_of(flagged, "residual"),
+            "o",
+            mfc="none",
+            mec="black",
+            ms=12,
+            label=" Flagged",
+        )
+    axes.axhline(0, color="black", lw=0.9)
+    axes.margins(y=0.15)
+    drawing.frame(
+        axes,
+        drawing.with_unit(LEVEL_NAMES[result.conventions["level"]], result.units["level"]),
+        "Residual [standard deviations]",
+        "x",
+    )
+
+
+def _draw_probability(axes: "Axes", result: Result) -> None:
+    rows = [row for row in result.tables["specimens"] if row["residual"] is not None]
+    residuals, shares = drawing.plotting_positions(column_of(rows, "residual"), column_of(rows, "runout"))
+    scores = NORMAL.quantile(shares)
+    drawing.points(
+        axes, [{"x": x, "y": y, "status": "failure"} for x, y in zip(residuals, scores, strict=True)], "x", "y"
+    )
+    ends = np.array([min(scores[0], residuals[0]), max(scores[-1], residuals[-1])])
+    drawing.line(axes, ends, ends, "The fitted distribution", lw=1)
+    drawing.probability_paper(axes, NORMAL.quantile)
+    drawing.frame(axes, "Residual [standard deviations]", "Probability of a smaller one [%]")
 
 
 def _draw_agreement(axes: "Axes", result: Result) -> None:

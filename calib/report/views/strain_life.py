@@ -4,7 +4,7 @@ import numpy as np
 
 from calib.arrays import FloatArray
 from calib.report import drawing
-from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View
+from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, design_name
 from calib.results import Result, column_of
 
 if TYPE_CHECKING:
@@ -51,6 +51,18 @@ def view(result: Result) -> View:
             "K_compatible": "σ'f / ε'f^(b/c), to compare with K'",
             "scatter": "Scatter of log10 N about the total curve",
         },
+        tables=[
+            Listing(
+                "design",
+                "Life at a strain",
+                [
+                    Column("strain_amplitude", "Strain amplitude", None),
+                    Column("median_cycles", "Median cycles", 3),
+                    Column("design_cycles", f"{design_name(result)} cycles", 3),
+                    Column("extrapolated", "Extrapolated"),
+                ],
+            )
+        ],
         specimens=[
             Listing(
                 "specimens",
@@ -97,7 +109,15 @@ def _draw_curve(axes: "Axes", result: Result) -> None:
     drawing.points(axes, rows, "reversals", "elastic_strain", "Elastic", 2)
     drawing.points(axes, plastic, "reversals", "plastic_strain", "Plastic", 1, left_out="Under the floor")
     curve = result.tables["curve"]
-    drawing.line(axes, 2 * column_of(curve, "cycles"), column_of(curve, "strain_amplitude"), "Total curve")
+    drawing.line(axes, 2 * column_of(curve, "median_cycles"), column_of(curve, "strain_amplitude"), "Total curve")
+    drawing.line(
+        axes,
+        2 * column_of(curve, "design_cycles"),
+        column_of(curve, "strain_amplitude"),
+        f"Design, {design_name(result)}",
+        ls=(0, (4, 2)),
+        lw=0.9,
+    )
     elastic = np.fmax(_power(result, "sigma_f", "b", span) / modulus, _power(result, "elastic_coefficient", "b", span))
     drawing.line(axes, span, elastic, "Elastic line", color=drawing.colour(2), ls="--", lw=1)
     drawing.line(

@@ -1,6 +1,6 @@
-"""A straight line on logarithmic axes, level = coefficient · life^exponent.
+"""A straight line of log life, fitted in either direction.
 
-It serves Basquin, Coffin-Manson and Gassner lines, and the cyclic curve with plastic strain as the "life".
+It serves Basquin, semi-log, Coffin-Manson and Gassner lines, and the cyclic curve with plastic strain as the "life".
 """
 
 from collections.abc import Sequence
@@ -23,12 +23,15 @@ def line_rows(x: FloatArray, z: float) -> FloatArray:
     return np.column_stack([np.ones_like(x), x, np.full_like(x, z)])
 
 
-class PowerLine:
-    """`regress` names the dependent variable; only life can be censored. The line is the median."""
+class Line:
+    """ln(life) against some function of the level.
+
+    `regress` names the dependent variable; only life can be censored. The line is the median.
+    """
 
     def __init__(
         self,
-        level: FloatArray,
+        abscissa: FloatArray,
         life: FloatArray,
         failed: BoolArray,
         *,
@@ -38,15 +41,17 @@ class PowerLine:
         regress: str = "life",
         intervals: str = "auto",
         fixed: Sequence[tuple[Sequence[float], float]] = (),
+        resamples: int | None = None,
+        seed: int = 0,
     ) -> None:
         self.confidence, self.on_life = confidence, regress == "life"
-        x, y = (np.log(level), np.log(life)) if self.on_life else (np.log(life), np.log(level))
+        x, y = (abscissa, np.log(life)) if self.on_life else (np.log(life), abscissa)
         design = np.column_stack([np.ones_like(x), x])
         self.fit = LinearFit(design, y, failed, distribution, least_squares=least_squares, fixed=fixed)
-        self.limits = limits_for(self.fit, intervals)
+        self.limits = limits_for(self.fit, intervals, resamples, seed)
         self._median = float(distribution.quantile(0.5))
         fitted = self.limits.parameter([0, 1, 0], confidence)
-        # slope is d ln(life) / d ln(level), whichever way the line was fitted.
+        # slope is d ln(life) / d abscissa, whichever way the line was fitted.
         self.slope, self.exponent = (fitted, reciprocal(fitted)) if self.on_life else (reciprocal(fitted), fitted)
 
     @property
@@ -61,13 +66,17 @@ class PowerLine:
         return self.limits.parameter([0, 0, 1], self.confidence, factor=factor / LN10)
 
     def level_at(self, life: float, unit: str = "") -> Parameter:
-        """The level on the line at `life`, with Fieller's interval or its likelihood form."""
+        """For a line on logarithmic axes."""
+        return exponential(self.abscissa_at(life), unit)
+
+    def abscissa_at(self, life: float) -> Parameter:
+        """The point of the line at `life`, with Fieller's interval or its likelihood form."""
         fit, target = self.fit, float(np.log(life))
         if not self.on_life:
-            return exponential(self.limits.parameter([1, target, 0], self.confidence), unit)
+            return self.limits.parameter([1, target, 0], self.confidence)
         slope = fit.theta[1]
         if abs(slope) < 1e-9:
-            return Parameter(unit=unit)
+            return Parameter()
         centre = (target - fit.estimate(np.array([1, 0, self._median]))) / slope
         stderr = float(fit.stderr(np.array([1, centre, self._median])) / abs(slope))
         lower = upper = np.nan
@@ -81,4 +90,4 @@ class PowerLine:
                 np.full(2, 2 * stderr),
             )
             lower, upper = sign * found[:: int(sign)]
-        return exponential(Parameter(centre, stderr, lower, upper), unit)
+        return Parameter(centre, stderr, lower, upper)

@@ -1,0 +1,45 @@
+"""Design lives on a strain-life curve.
+
+About the fitted curve, ln N is linear in the four constants, so the limits of a linear fit apply, with the leverage
+that each strain has.
+"""
+
+import numpy as np
+
+from calib.arrays import FloatArray
+from calib.errors import FitError
+from calib.fitters.common import Confidence
+from calib.fitters.curves.base import Lives
+from calib.fitters.design import outside
+from calib.fitters.likelihood.limits import limits_for
+from calib.fitters.likelihood.linear import LinearFit
+from calib.models.distributions import NORMAL
+from calib.models.strain_life import StrainLifeCurve
+from calib.results import Row, rows_from
+
+
+def design_rows(
+    curve: StrainLifeCurve, lives: Lives, strains: FloatArray, confidence: Confidence, with_design: bool
+) -> list[Row]:
+    median, design = curve.life(strains), np.full(len(strains), np.nan)
+    gradients = curve.log_life_gradient(lives.level)
+    _, sizes, axes = np.linalg.svd(gradients[lives.failed], full_matrices=False)
+    basis = axes[sizes > 1e-6 * sizes[0]].T
+    if with_design and lives.failed.sum() > basis.shape[1]:
+        try:
+            fit = LinearFit(gradients @ basis, np.log(lives.cycles / curve.life(lives.level)), lives.failed)
+        except FitError:
+            fit = None
+        if fit is not None and fit.has_scatter:
+            along = curve.log_life_gradient(strains) @ basis
+            rows = np.column_stack([along, np.full(len(strains), NORMAL.quantile(1 - confidence.reliability))])
+            # Two separate lines are not the best total curve; where the best one lies higher, that is not credited.
+            design = median * np.exp(
+                limits_for(fit).limit(rows, 1 - confidence.design) - np.maximum(along @ fit.theta[:-1], 0)
+            )
+    return rows_from(
+        strain_amplitude=strains,
+        median_cycles=median,
+        design_cycles=design,
+        extrapolated=outside(strains, lives.level[lives.failed]),
+    )

@@ -1,0 +1,92 @@
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calib.loaders.levels import LEVEL_NAMES
+from calib.models.distributions import NORMAL
+from calib.report import drawing
+from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, design_name
+from calib.results import Result, column_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_METHODS = {"dixon-mood": "Dixon and Mood's formulae", "probit": "the probit likelihood"}
+
+
+def view(result: Result) -> View:
+    columns = [
+        Column("order", "Order"),
+        Column("specimen", "Specimen"),
+        ROW,
+        Column("level", "Level", None),
+        Column("cycles", "Cycles", None),
+        *STATUS,
+    ]
+    at = f", at {result.conventions['tested_at']}" if "tested_at" in result.conventions else ""
+    return View(
+        title="Fatigue limit",
+        lead=(
+            f"The fatigue limit, as a {LEVEL_NAMES[result.conventions['level']]}{at}, is taken as normally "
+            f"distributed. Estimated by {_METHODS[result.method]}."
+        ),
+        constants={
+            "mean": "mean fatigue limit",
+            "std": "its standard deviation",
+            **{
+                f"{name}_{key}": f"{name} by {words}"
+                for key, words in (("probit", "probit"), ("dixon_mood", "Dixon-Mood"))
+                for name in ("mean", "std")
+            },
+        },
+        findings={
+            "design_level": f"Design limit, {design_name(result)} (probit)",
+            "runout_cycles": "At a life of",
+            "step": "Step",
+            "validity_ratio": "(NB - A²)/N², valid from 0.3",
+        },
+        specimens=[Listing("specimens", "", columns)],
+        drawings=[
+            Drawing("sequence", "The tests in their order, with the mean and its interval.", _draw_sequence),
+            Drawing(
+                "probability", "The share that failed at each level, and the fitted distributions.", _draw_probability
+            ),
+        ],
+        methods=[
+            "Dixon-Mood counts the less frequent outcome over all the tests given. Its standard errors come from "
+            "the expected information at the tested levels. The probit fit maximises the likelihood of every "
+            "outcome; its intervals and the design limit come from the profile likelihood, widened for the size of "
+            "the sample."
+        ],
+    )
+
+
+def _level_label(result: Result) -> str:
+    return drawing.with_unit(LEVEL_NAMES[result.conventions["level"]], result.units["level"])
+
+
+def _draw_sequence(axes: "Axes", result: Result) -> None:
+    rows, mean = result.tables["specimens"], result.parameters["mean"]
+    drawing.line(axes, column_of(rows, "order"), column_of(rows, "level"), color=drawing.GREY, lw=0.6)
+    drawing.points(axes, rows, "order", "level", arrow=(0, 0))
+    if mean.value is not None:
+        axes.axhline(mean.value, color="black", lw=1.2, label=" Mean")
+    if mean.lower is not None and mean.upper is not None:
+        axes.axhspan(mean.lower, mean.upper, color=drawing.colour(0), alpha=0.12, lw=0, label=" Its interval")
+    axes.locator_params(axis="x", integer=True)
+    drawing.frame(axes, "Order of testing", _level_label(result))
+
+
+def _draw_probability(axes: "Axes", result: Result) -> None:
+    rows = [row for row in result.tables["specimens"] if row["status"] != "excluded"]
+    levels, failed = column_of(rows, "level"), 1 - column_of(rows, "runout")
+    tested, counts = np.unique(levels, return_counts=True)
+    shares = [100 * failed[levels == level].mean() for level in tested]
+    axes.scatter(tested, shares, s=18 * counts, color=drawing.colour(0), zorder=3, label=" Tests (area: their number)")
+    span = np.linspace(tested[0] - np.ptp(tested) / 2, tested[-1] + np.ptp(tested) / 2, 100)
+    for key, label, style in (("dixon_mood", "Dixon-Mood", "-"), ("probit", "Probit", "--")):
+        suffix = "" if result.method.replace("-", "_") == key else f"_{key}"
+        mean, std = (getattr(result.parameters.get(name + suffix), "value", None) for name in ("mean", "std"))
+        if mean and std:
+            drawing.line(axes, span, 100 * NORMAL.cdf((span - mean) / std), label, ls=style)
+    drawing.frame(axes, _level_label(result), "Probability of failure [%]")
