@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from calib.fitters.gassner import fit_gassner
     from calib.fitters.kosut import fit_kosut
     from calib.fitters.mean_stress import fit_mean_stress
+    from calib.fitters.plan_two_step import plan_two_step
+    from calib.fitters.predict import predict
+    from calib.fitters.rules import fit_rules
     from calib.fitters.sn import fit_sn
     from calib.fitters.staircase import fit_staircase
     from calib.fitters.strain_life import fit_strain_life
@@ -24,15 +27,19 @@ if TYPE_CHECKING:
     from calib.material import Material, read_material
     from calib.publications.run import reproduce
     from calib.results import Parameter, Result
+    from calib.rules.base import DamageRule, History, RuleConstant
     from calib.tables import Table
 
 __all__ = [
     "CalibError",
+    "DamageRule",
     "FitError",
+    "History",
     "InputError",
     "Material",
     "Parameter",
     "Result",
+    "RuleConstant",
     "Table",
     "__version__",
     "dataset_path",
@@ -40,10 +47,13 @@ __all__ = [
     "fit_gassner",
     "fit_kosut",
     "fit_mean_stress",
+    "fit_rules",
     "fit_sn",
     "fit_staircase",
     "fit_strain_life",
     "models",
+    "plan_two_step",
+    "predict",
     "read_material",
     "read_table",
     "reproduce",
@@ -64,6 +74,10 @@ _HOMES = {
     "publications.run": ("reproduce",),
     "fitters.staircase": ("fit_staircase",),
     "fitters.mean_stress": ("fit_mean_stress",),
+    "fitters.rules": ("fit_rules",),
+    "fitters.predict": ("predict",),
+    "fitters.plan_two_step": ("plan_two_step",),
+    "rules.base": ("DamageRule", "History", "RuleConstant"),
     "results": ("Parameter", "Result"),
     "tables": ("Table",),
 }

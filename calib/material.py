@@ -58,7 +58,9 @@ class StressLife(Constants):
     log_s_intercept: Annotated[float, Field(gt=-30, lt=30)] | None = None
     fatigue_limit_MPa: Positive | None = None
     k2: Positive | None = None  # the slope below the knee
+    scatter: Positive | None = None  # of log10 N, for a line that is given and not fitted
     limit_scatter: Positive | None = None
+    failure_probability: Annotated[float, Field(gt=0, lt=1)] = 0.5
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -68,6 +70,8 @@ class StressLife(Constants):
             ("log_s_slope", "log_s_intercept"),
         )
         given = tuple(key for form in forms for key in form if getattr(self, key) is not None)
+        if self.k2 and not (self.knee_stress_MPa or self.fatigue_limit_MPa):
+            raise ValueError("k2 needs knee_stress_MPa or fatigue_limit_MPa, where it starts")
         if given not in forms:
             raise ValueError("give the line in exactly one form: " + "; or ".join(", ".join(f) for f in forms))
         return self
@@ -129,6 +133,11 @@ class Staircase(Constants):
     design_MPa: Positive | None = None
 
 
+class RuleConstants(Constants):
+    rank: int | None = None
+    constants: dict[str, float] = Field(default_factory=dict)
+
+
 class Material(Section):
     """The contents of a material.toml. Attributes are named as its keys; every table is optional."""
 
@@ -147,6 +156,7 @@ class Material(Section):
     kosut: Kosut | None = None
     a_factor: AFactor | None = None
     limiting_line: LimitingLine | None = None
+    rules: dict[str, RuleConstants] = Field(default_factory=dict)
 
     def to_toml(self) -> str:
         text = tomli_w.dumps({"format": MATERIAL_FORMAT} | self.model_dump(exclude_none=True, exclude_unset=True))

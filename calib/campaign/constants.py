@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from calib.errors import listing
 from calib.material import (
     AFactor,
     Constants,
@@ -14,6 +15,7 @@ from calib.material import (
     LimitingLine,
     Material,
     MeanStress,
+    RuleConstants,
     Staircase,
     StrainLife,
     StressLife,
@@ -158,6 +160,29 @@ def sections_from(result: Result) -> dict[str, Constants | None]:
     return _CONVERTERS[result.analysis](result)
 
 
+def _rule_constants(result: Result) -> dict[str, RuleConstants]:
+    found = {}
+    for row in result.tables["ranking"]:
+        key = row["constant"]
+        if key is None or (row["value"] is not None and (row["rule"] != "kosut" or row["value"] >= 0)):
+            known = (
+                {key: Uncertainty(stderr=row["value_stderr"], lower=row["value_lower"], upper=row["value_upper"])}
+                if key
+                else {}
+            )
+            origin, confidence = listing(result.inputs), result.conventions["confidence"]
+            fit = Fit(
+                origin=origin,
+                method="mle",
+                specimens=result.counts["used"],
+                confidence=confidence,
+                scatter=row["fit_scatter"],
+                uncertainty=known,
+            )
+            found[row["rule"]] = RuleConstants(rank=row["rank"], constants={key: row["value"]} if key else {}, fit=fit)
+    return found
+
+
 def _preference(result: Result) -> tuple[bool, bool, bool, int]:
     """Fully reversed first; then a supported knee, separate strain-life lines, and the larger sample."""
     is_reversed = result.conventions.get("tested_at", "ratio -1").endswith("ratio -1")
@@ -187,4 +212,13 @@ def assemble(given: Material, results: Sequence[tuple[str, Result]]) -> tuple[Ma
                 update.setdefault("modulus_MPa", modulus)
             if len({each[0] for each in candidates}) > 1:
                 notes.append(f"[{name}] in material.toml comes from: {subject}.")
+    ranked = [
+        result
+        for _, result in results
+        if result.analysis == "rules" and not any(n.code in _UNUSABLE for n in result.warnings)
+    ]
+    if len(ranked) == 1:
+        update["rules"] = _rule_constants(ranked[0]) | given.rules
+    elif ranked:
+        notes.append("material.toml has no [rules], because the groups or load ratios were ranked apart.")
     return given.model_copy(update=update), notes

@@ -24,6 +24,7 @@ _ANALYSES = {
     "mean_stress": ("Mean stress", ("confidence",)),
     "kosut": ("Košút's sequence exponent", ("confidence", "seed")),
     "a_factor": ("a-factors", ("confidence", "reliability", "seed")),
+    "rules": ("Damage rules", ("confidence",)),
     "gassner": ("Gassner lines", ("confidence",)),
 }
 
@@ -55,12 +56,21 @@ class Run:
     errors: list[CalibError] = field(default_factory=list)
 
     def attempt(
-        self, analysis: str, series: Series, title: str = "", notices: Sequence[Notice] = (), **own: Any
+        self,
+        analysis: str,
+        series: Series,
+        title: str = "",
+        more: Sequence[Table] = (),
+        notices: Sequence[Notice] = (),
+        **own: Any,
     ) -> Result | None:
         (usual_title, takes), fit = _ANALYSES[analysis], fitter(analysis.replace("_", "-"))
         shared = {name: value for name in takes if (value := getattr(self.options, name)) is not None}
         try:
-            result = fit(series.table, **shared | getattr(self.options, analysis).model_dump(exclude_none=True) | own)
+            result = fit(
+                [series.table, *more] if more else series.table,
+                **shared | getattr(self.options, analysis).model_dump(exclude_none=True) | own,
+            )
         except CalibError as error:
             self.skip(title or usual_title, series, str(error))
             self.errors.append(error)
@@ -98,9 +108,12 @@ def run_campaign(gathered: Gathered, options: Options) -> Run:
     for entry in gathered.entries:
         if entry.table.kind == CONSTANT_AMPLITUDE:
             _across_series(run, entry, curves)
+    alike: dict[tuple[str | None, str | None], list[Series]] = {}
     for series in every:
         if series.table.kind in (BLOCK, TWO_STEP):
-            _sequences(run, series, curves)
+            alike.setdefault((series.group, series.ratio), []).append(series)
+    for together in alike.values():
+        _sequences(run, together, curves)
     if not run.findings:
         raise run.errors[0] if run.errors else InputError("There is nothing to analyse.")
     run.material, run.notes = assemble(run.material, [(f.series.subject, f.result) for f in run.findings])
@@ -168,13 +181,15 @@ def _across_series(run: Run, entry: Entry, curves: list[Finding]) -> None:
             )
 
 
-def _sequences(run: Run, series: Series, curves: list[Finding]) -> None:
+def _sequences(run: Run, together: list[Series], curves: list[Finding]) -> None:
     """Judge two-step and block tests against the curves of their own group and load ratio, where there are any."""
+    series = together[0]
     own = [found for found in curves if found.series.group == series.group] or curves
     own = [found for found in own if found.series.ratio == series.ratio] or own
     material, _ = assemble(run.material, [(found.series.subject, found.result) for found in own])
     lines = [found for found in own if found.result.conventions.get("level") == "strain_amplitude"]
-    needs_line = "strain_amplitude_1" in series.table.numbers and material.strain_life is None and len(lines) == 1
+    in_strain = any("strain_amplitude_1" in each.table.numbers for each in together)
+    curve = lines[0].series.table if in_strain and material.strain_life is None and len(lines) == 1 else None
     fitted = {
         getattr(material, name).fit.origin
         for name in ("stress_life", "strain_life")
@@ -187,10 +202,13 @@ def _sequences(run: Run, series: Series, curves: list[Finding]) -> None:
             f"These tests have no curve of their own, and were judged against that of {' and '.join(sorted(fitted))}."
         )
         notices.append(Notice("curve-chosen", message))
-    if series.table.kind == BLOCK:
-        run.attempt("a_factor", series, notices=notices, material=material)
-        run.attempt("gassner", series)
-    else:
-        run.attempt(
-            "kosut", series, notices=notices, material=material, curve=lines[0].series.table if needs_line else None
-        )
+    for each in together:
+        if each.table.kind == BLOCK:
+            run.attempt("a_factor", each, notices=notices, material=material)
+            run.attempt("gassner", each)
+        else:
+            run.attempt("kosut", each, notices=notices, material=material, curve=curve)
+    pooled = replace(series, subject=" and ".join(each.subject for each in together if each.subject))
+    run.attempt(
+        "rules", pooled, more=[each.table for each in together[1:]], notices=notices, material=material, curve=curve
+    )

@@ -86,6 +86,12 @@ class AFactorOptions(Section):
     fix: dict[str, float] | None = None
 
 
+class RulesOptions(Section):
+    rule: list[str] | None = None
+    path: str | None = None
+    threshold: float | str | None = None
+
+
 class GassnerOptions(Section):
     regress: str | None = None
 
@@ -101,6 +107,7 @@ class Options(Section):
     mean_stress: MeanStressOptions = MeanStressOptions()
     kosut: KosutOptions = KosutOptions()
     a_factor: AFactorOptions = AFactorOptions()
+    rules: RulesOptions = RulesOptions()
     gassner: GassnerOptions = GassnerOptions()
 
 

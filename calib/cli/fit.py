@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from typer import Option, Typer
+from typer import Argument, Option, Typer
 
 import calib
 from calib.cli.options import READING, File, Json, shared
@@ -15,7 +15,7 @@ _COMMON = ("material", *READING, "by", "confidence", "seed", "units", "plot", "f
 Regress = Annotated[str, Option(metavar="life|level", help="The dependent variable of least squares.")]
 
 
-def _fit(analysis: Any, file: str, unused: tuple[str, ...], **options: Any) -> None:
+def _fit(analysis: Any, file: str | list[str], unused: tuple[str, ...], **options: Any) -> None:
     show(analysis, file, **{name: value for name, value in options.items() if name not in unused})
 
 
@@ -157,3 +157,28 @@ def mean_stress(
         "life": life,
     }
     _fit(calib.fit_mean_stress, file, ("seed",), as_json=as_json, **own, **options)
+
+
+@app.command("rules")
+@shared(*_COMMON)
+def rules(
+    files: Annotated[list[str], Argument(metavar="FILE...", help="Two-step and block tables.")],
+    rule: Annotated[list[str] | None, Option(metavar="NAME", help="Rank only these, and Miner.")] = None,
+    curve: Annotated[str | None, Option(metavar="FILE", help="Constant-amplitude tests that give the lives.")] = None,
+    path: Annotated[str, Option(metavar="stress|strain|hybrid", help="From a stress to its life.")] = "stress",
+    threshold: Annotated[str | None, Option(metavar="STRESS", help="Of the hybrid path.")] = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Fit every damage rule, and rank them."""
+    _fit(
+        calib.fit_rules,
+        files,
+        ("seed",),
+        as_json=as_json,
+        rule=rule,
+        curve=curve,
+        path=path,
+        threshold=threshold,
+        **options,
+    )

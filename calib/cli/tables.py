@@ -31,7 +31,10 @@ def template(
         str,
         Argument(
             metavar="KIND",
-            help="constant-amplitude, strain-life, staircase, two-step, block, two-step-block, campaign or material.",
+            help=(
+                "constant-amplitude, strain-life, staircase, two-step, block, two-step-block, loads, campaign or "
+                "material."
+            ),
         ),
     ],
     output: Annotated[

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.arrays import BoolArray, FloatArray, floats
-from calib.fitters.likelihood.newton import maximise_concave
+from calib.fitters.likelihood.newton import best_scales
 from calib.fitters.likelihood.roots import rising_roots
 from calib.fitters.likelihood.small_samples import Sample, tails
-from calib.models.distributions import NORMAL
 from calib.models.kosut import kosut_interaction, kosut_second_ratio
 
 # The theory needs 0 ≤ θ < 1; the search is wider so that data which contradict it can say so.
@@ -67,15 +66,7 @@ class SecondStepLikelihood:
 
     def profile(self, theta: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The log-likelihood at each θ with σ at its best, and that σ."""
-        residuals, failed = self.residuals(theta), self.ratios.failed
-        counted = np.where(failed, residuals, np.maximum(residuals, 0))
-        scale = np.maximum(np.sqrt((counted**2).sum(axis=1) / failed.sum()), 1e-14)
-        if failed.all():
-            return -failed.sum() * (np.log(scale) + 0.5 * np.log(2 * np.pi * np.e)), scale
-        design = (residuals / scale[:, None])[:, :, None]
-        design[:, :, 0] += np.where(scale[:, None] > 1e-14, 0, failed)
-        w, value, _ = maximise_concave(design, failed, NORMAL, np.ones((len(theta), 1)))
-        return value - failed.sum() * np.log(scale), scale / w[:, 0]
+        return best_scales(self.residuals(theta), self.ratios.failed)
 
     def estimates(self) -> Estimates:
         """A grid finds the highest peak, and golden section its top."""

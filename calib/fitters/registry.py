@@ -6,7 +6,7 @@ from importlib import import_module
 from calib.errors import require_choice
 from calib.results import Result
 
-ANALYSES = ("sn", "strain-life", "kosut", "a-factor", "gassner", "staircase", "mean-stress")
+ANALYSES = ("sn", "strain-life", "kosut", "a-factor", "gassner", "staircase", "mean-stress", "rules")
 
 
 def fitter(analysis: str) -> Callable[..., Result]:

@@ -57,7 +57,8 @@ def build_table(grid: Grid, options: ReadOptions, shared_exclusions: Mapping[str
         raise NotATestTable(problem)
     if not grid.rows:
         raise InputError(f"{grid.source} has headers but no tests under them. Add a row for each test.")
-    _fill_down(grid, columns, form.kind)
+    if not grid.holds_loads:
+        _fill_down(grid, columns, form.kind)
     take_runout_counts(grid, columns)
     ignored = {
         find_named(name.strip(), grid.headers, grid.letters)
@@ -76,7 +77,10 @@ def build_table(grid: Grid, options: ReadOptions, shared_exclusions: Mapping[str
     read_as = {meaning: found.read_as for meaning, found in values.items()}
     if "reversals" in values:
         values["cycles"] = values.pop("reversals")
-    life, stop = "cycles_2" if "cycles_2" in values else "cycles", runout_life(options.get("runout_at"))
+    life, stop = (
+        "cycles_2" if "cycles_2" in values else "cycles",
+        np.inf if grid.holds_loads else runout_life(options.get("runout_at")),
+    )
     code, no_life = options.get("runout_code"), Values(np.full(len(table), np.nan), "", [""] * len(table), "")
     runout = find_runouts(
         grid,

@@ -29,8 +29,9 @@ def check_consistency(grid: Grid, columns: Mapping[str, Column], table: Table) -
         np.isfinite(table.numbers.get(name, np.nan)).any() for name in LEVELS
     ):
         return
-    _refuse_steps(grid, table)
-    _unlabelled_means(grid, table)
+    if not grid.holds_loads:
+        _refuse_steps(grid, table)
+        _unlabelled_means(grid, table)
     for quantity in ("stress", "strain"):
         routes = amplitude_routes(table, quantity)
         for values, origin in routes[1:]:

@@ -159,7 +159,9 @@ def _converted(grid: Grid, meaning: str, column: Column, numbers: Numbers, mark:
 def _check_signs(grid: Grid, meaning: str, column: Column, values: FloatArray, in_use: BoolArray) -> None:
     sign = MEANINGS[meaning].sign
     wrong = (
-        (values < 0) | ((values == 0) & (sign == "positive")) if sign != "any" else np.zeros(len(values), dtype=bool)
+        (values < 0) | ((values == 0) & (sign == "positive" and not grid.holds_loads))
+        if sign != "any"
+        else np.zeros(len(values), dtype=bool)
     )
     size = np.abs(values)
     absurd = (size > 1e30) & ~(np.isinf(values) & (meaning in ENDLESS)) | (

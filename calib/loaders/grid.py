@@ -56,6 +56,7 @@ class Grid:
     columns: list[list[Cell]]
     separator: str | None = None
     marked_rows: frozenset[int] = frozenset()
+    holds_loads: bool = False  # then a zero is a value, an empty cell is a gap, and nothing is a runout
     title: str = ""
     places: list[str] | None = None  # each test's cell, where a row of the file holds several tests
     skipped: list[tuple[int, str, str]] = field(default_factory=list)  # row, its text, and why

@@ -45,7 +45,11 @@ class Found:
 
 
 def read_tables(
-    source: TableSource, options: ReadOptions, shared_exclusions: Mapping[str, str], strict: bool = True
+    source: TableSource,
+    options: ReadOptions,
+    shared_exclusions: Mapping[str, str],
+    strict: bool = True,
+    as_loads: bool = False,
 ) -> list[Found]:
     """Every test table in a file; if it has none, whatever comes nearest.
 
@@ -62,7 +66,7 @@ def read_tables(
             continue
         for number, grid in enumerate(grids if len(grids) > 1 else [], 1):
             grid.source = replace(grid.source, table=number)
-        laid_out += grids
+        laid_out += [replace(grid, holds_loads=as_loads) for grid in grids]
     if not laid_out:
         raise InputError(f"{sheets[0].source.name if sheets else 'The workbook'} is empty.")
     if (wanted := options.get("table_number")) is not None:
@@ -101,14 +105,14 @@ def read_table(source: TableSource, **options: Unpack[ReadOptions]) -> Table:
     return read_kind(source, (), options)
 
 
-def read_kind(source: TableSource, kinds: tuple[str, ...], options: ReadOptions) -> Table:
+def read_kind(source: TableSource, kinds: tuple[str, ...], options: ReadOptions, as_loads: bool = False) -> Table:
     """The file's one table, or its one table of these kinds."""
     check_options(options)
     if isinstance(source, Table):
         if late := [name for name, value in options.items() if value and name not in ("where", "exclude")]:
             raise InputError(f"{listing(late)} must be given to read_table, when the file is read.")
         return selection.where(selection.exclude(source, options.get("exclude") or ()), options.get("where") or {})
-    found = read_tables(source, options, {})
+    found = read_tables(source, options, {}, as_loads=as_loads)
     found = (
         [item for item in found if isinstance(item.outcome, InputError) or item.outcome.kind in kinds] or found
         if kinds

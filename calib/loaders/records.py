@@ -20,7 +20,7 @@ def is_record(grid: Grid, columns: Mapping[str, Column], problem: str) -> bool:
     if problem:
         return bool(grid.rows) and (len(grid.rows) >= LEAST_SAMPLES or names_time(grid.headers))
     # A peak-valley file has a level and a "Cycle" too, but that one counts upwards.
-    if "cycles" not in columns or len(grid.rows) < LEAST_SAMPLES:
+    if grid.holds_loads or "cycles" not in columns or len(grid.rows) < LEAST_SAMPLES:
         return False
     index = columns["cycles"].index
     counts = floats(

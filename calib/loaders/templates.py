@@ -26,6 +26,7 @@ TABLES: dict[str, list[Sequence[object]]] = {
         (EXAMPLE, 0.6, 480, 210, -1, 4200, 0, ""),
     ],
     "staircase": [("specimen", "order", "stress_amplitude_MPa", "runout", "comment"), (EXAMPLE, 1, 240, 0, "")],
+    "loads": [("name", "stress_amplitude_MPa", "mean_stress_MPa", "cycles"), (EXAMPLE, 300, 0, 1000)],
     "two-step": [
         (
             "specimen",
@@ -131,6 +132,7 @@ def _workbook(kind: str) -> bytes:
                 book.add_format({"num_format": "@"}) if index == 0 else None,
             )
         hint = {"validate": "list", "source": [0, 1], "input_message": "1 if the specimen did not break, else 0"}
-        sheet.data_validation(1, headers.index("runout"), 1000, headers.index("runout"), hint)
+        if "runout" in headers:
+            sheet.data_validation(1, headers.index("runout"), 1000, headers.index("runout"), hint)
         sheet.freeze_panes(1, 0)
     return stream.getvalue()

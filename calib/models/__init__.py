@@ -4,7 +4,8 @@ The names in `__all__` are public. Stresses are in MPa, lengths in mm, strains a
 """
 
 from calib.models.a_factor import limiting_line, miner_life, serensen_factor, spectrum_factor
-from calib.models.kosut import kosut_exponents, kosut_second_ratio
+from calib.models.functionals import basquin_functional
+from calib.models.kosut import kosut_exponents, kosut_matrix, kosut_second_ratio
 from calib.models.mean_stress import (
     gerber_amplitude,
     goodman_amplitude,
@@ -24,10 +25,12 @@ __all__ = [
     "CyclicCurve",
     "SemilogCurve",
     "StrainLifeCurve",
+    "basquin_functional",
     "dixon_mood",
     "gerber_amplitude",
     "goodman_amplitude",
     "kosut_exponents",
+    "kosut_matrix",
     "kosut_second_ratio",
     "limiting_line",
     "miner_life",

@@ -37,3 +37,14 @@ def kosut_exponents(theta: ArrayLike, k: ArrayLike) -> tuple[FloatArray, FloatAr
 def kosut_log10_damage_at_fracture(range_at_one_reversal: ArrayLike, k: ArrayLike) -> FloatArray:
     """log10 K from Eq. 9, which at 2N = 1 reads K = ΔV^(2k) / 2. K itself can exceed a double's range."""
     return floats(2 * floats(k) * np.log10(floats(range_at_one_reversal)) - np.log10(2))
+
+
+def kosut_matrix(lives: ArrayLike, theta: float) -> FloatArray:
+    """The matrix O of Eq. 25, for steps in their order: failure is at ν'Oν = 1.
+
+    Parameters
+    ----------
+    lives : constant-amplitude life of each step [cycles]
+    """
+    later_over_earlier = np.tril(np.divide.outer(floats(lives), floats(lives)) ** theta)
+    return floats(later_over_earlier + np.tril(later_over_earlier, -1).T)

@@ -60,6 +60,8 @@ class RandomLimit(BentCurve):
             (0.9, 0.05, 0.08),
             (0.2, 0.4, 0.8),
             (0.99, 0.12, 0.6),
+            (0.025, 0.55, 0.02),
+            (0.02, 0.002, 1),
         ):
             line = self.line_through(lives.failed, np.log(np.maximum(lives.level - share * lowest, 1e-300)))
             slope, centre = min(line.theta[1], -0.5), line.x.mean(axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from calib.arrays import BoolArray, FloatArray
 from calib.errors import FitError
-from calib.models.distributions import Derivatives, Distribution
+from calib.models.distributions import NORMAL, Derivatives, Distribution
 
 
 def censored_terms(z: FloatArray, failed: BoolArray, distribution: Distribution) -> Derivatives:
@@ -78,3 +78,15 @@ def maximise_concave(
             length = np.where(worse, length / 2, length)
         w, value = trial, trial_value
     raise FitError("The likelihood has no maximum for these tests. Add failures at more levels, or fix a constant.")
+
+
+def best_scales(residuals: FloatArray, failed: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """For each row of normal residuals about zero, the log-likelihood with σ at its best, and that σ."""
+    counted = np.where(failed, residuals, np.maximum(residuals, 0))
+    scale = np.maximum(np.sqrt((counted**2).sum(axis=1) / failed.sum()), 1e-14)
+    if failed.all():
+        return -failed.sum() * (np.log(scale) + 0.5 * np.log(2 * np.pi * np.e)), scale
+    design = (residuals / scale[:, None])[:, :, None]
+    design[:, :, 0] += np.where(scale[:, None] > 1e-14, 0, failed)
+    w, value, _ = maximise_concave(design, failed, NORMAL, np.ones((len(residuals), 1)))
+    return value - failed.sum() * np.log(scale), scale / w[:, 0]

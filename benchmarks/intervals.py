@@ -1,6 +1,6 @@
 """How often the default intervals and design values hold the truth, in seeded simulations.
 
-python benchmarks/coverage.py [CAMPAIGNS [PART]]
+python benchmarks/intervals.py [CAMPAIGNS [PART]]
 """
 
 import sys

@@ -1,0 +1,63 @@
+"""calib predict and calib plan"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option, Typer
+
+import calib
+from calib.cli.options import READING, Json, pairs, shared
+from calib.cli.show import show
+
+app = Typer()
+plans = Typer(help="Propose tests.", no_args_is_help=True)
+Level = Annotated[str | None, Option(metavar="STRESS", help="The limit of the levels that may be used.")]
+
+
+@app.command()
+@shared(*READING, "reliability", "confidence", "units", "plot")
+def predict(
+    material: Annotated[Path, Argument(metavar="MATERIAL", help="A material.toml.")],
+    loads: Annotated[str, Argument(metavar="LOADS", help="A load table or a signal.")],
+    rule: Annotated[str, Option(metavar="NAME", help="miner, kosut, damage-curve, functional, ..., or all.")] = "miner",
+    settings: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A constant of the rule.")] = None,
+    prior: Annotated[str | None, Option(metavar="FILE", help="Loads applied once before.")] = None,
+    mean_stress: Annotated[
+        str | None, Option(metavar="NAME", help="none, goodman, gerber, soderberg, morrow, swt, walker or sensitivity.")
+    ] = None,
+    path: Annotated[str | None, Option(metavar="stress|strain|hybrid", help="From a stress to its life.")] = None,
+    threshold: Annotated[str | None, Option(metavar="STRESS", help="Of the hybrid path.")] = None,
+    life: Annotated[
+        float | None, Option(metavar="CYCLES", help="Required, for the safety factor; by default one pass.")
+    ] = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Life under a load table or a signal."""
+    own = {
+        "rule": rule,
+        "set": pairs("set", settings or []),
+        "prior": prior,
+        "mean_stress": mean_stress,
+        "path": path,
+        "threshold": threshold,
+        "life": life,
+    }
+    show(calib.predict, material, loads, as_json=as_json, **own, **options)
+
+
+@plans.command("two-step")
+@shared("material", "confidence", "units")
+def two_step(
+    file: Annotated[Path | None, Argument(metavar="[MATERIAL]", help="A material.toml.")] = None,
+    specimens: Annotated[int, Option(metavar="NUMBER", help="How many there are.")] = 12,
+    high: Level = None,
+    low: Level = None,
+    theta: Annotated[float | None, Option(metavar="NUMBER", help="A guess of θ.")] = None,
+    scatter: Annotated[float | None, Option(metavar="NUMBER", help="Of log10 life.")] = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """The levels and first-step fractions that determine θ best."""
+    own = {"specimens": specimens, "high": high, "low": low, "theta": theta, "scatter": scatter}
+    show(calib.plan_two_step, options.pop("material", file), as_json=as_json, **own, **options)
