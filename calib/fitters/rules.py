@@ -35,7 +35,7 @@ from calib.rules.base import DamageRule, History
 from calib.tables import BLOCK, TWO_STEP, Table
 from calib.units import quantity
 
-KNOTS, FINE = 17, 1601
+KNOTS, FINE, MOST_ZOOMS = 25, 1601, 6
 WORST_ERROR = 7.0  # in ln life; a rule that predicts none, or an infinite one, is that far off
 LEAST_FAILURES = 4
 _NOT_RANKED = ("combined", "miner-original")
@@ -117,12 +117,16 @@ def _fitted(
 
     root = Sample(int(failed.sum()), int(failed.sum()) - 1).coefficient_root((1 + confidence) / 2)
     knots = np.linspace(ends[0], ends[1], KNOTS)
-    heights = best_scales(floats([at(knot) for knot in knots]), failed)[0]
-    near = np.flatnonzero(2 * (heights.max() - heights) <= 4 * root**2)
-    span = knots[np.clip([near[0] - 1, near[-1] + 1], 0, KNOTS - 1)]
-    # Around the peak each test's prediction is a smooth curve in the constant, so a few knots serve every later fit.
-    knots, fine = (np.linspace(span[0], span[1], size) for size in (KNOTS, FINE))
-    table = interpolate.Akima1DInterpolator(knots, [at(knot) for knot in knots], method="makima")(fine)
+    for zoom in range(MOST_ZOOMS):  # until the peak of the likelihood fills a good part of the knots
+        at_knots = floats([at(knot) for knot in knots])
+        heights = best_scales(at_knots, failed)[0]
+        near = np.flatnonzero(2 * (heights.max() - heights) <= 4 * root**2)
+        if near[-1] - near[0] >= KNOTS // 2 or zoom == MOST_ZOOMS - 1:
+            break
+        knots = np.linspace(knots[max(near[0] - 1, 0)], knots[min(near[-1] + 1, KNOTS - 1)], KNOTS)
+    # There each test's prediction is a smooth curve in the constant, so the knots serve every later fit.
+    fine = np.linspace(knots[0], knots[-1], FINE)
+    table = interpolate.Akima1DInterpolator(knots, at_knots, method="makima")(fine)
     heights, scales = best_scales(table, failed)
     best = int(np.argmax(heights))
     terms = censored_terms(table / max(scales[best], 1e-6), failed, NORMAL)[0]

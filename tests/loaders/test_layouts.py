@@ -123,7 +123,7 @@ def test_sheets(workbook, tmp_path):
         calib.read_table(file)
     assert calib.read_table(file, sheet="two-step").kind == "two-step"
     document = calib.write_report(file, tmp_path / "out")
-    assert (document["results"][0]["subject"], len(document["not_run"])) == ("S-N", 1)
+    assert (document["results"][0]["subject"], len(document["not_run"])) == ("S-N", 2)
 
 
 def test_merged_cells_and_per_cent_formats(tmp_path):

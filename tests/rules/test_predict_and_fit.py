@@ -83,7 +83,7 @@ def test_safety_factor_shares_and_the_functional():
 
 
 def test_an_infinite_life_is_said_in_words():
-    found = calib.predict(calib.Material(stress_life=LINE | {"fatigue_limit_MPa": 100}), loads((80, 10)))
+    found = calib.predict(calib.Material(stress_life=LINE | {"fatigue_limit_MPa": 100}), loads((80, 10)), life=1e9)
     assert (found.statistics["cycles"], found.statistics["safety_factor"]) == (None, pytest.approx(1.25))
     assert "Life: infinite" in found.summary()
 
@@ -171,11 +171,11 @@ def test_a_known_rule_is_recovered_and_ranks_first_or_ties(name, key, truth):
 
 def test_miner_data_seldom_tell_another_rule_from_miner():
     fits = [
-        calib.fit_rules(simulated(RULES["miner"](), seed=seed), material=PLAIN, rule=["kosut"]) for seed in range(20)
+        calib.fit_rules(simulated(RULES["miner"](), seed=seed), material=PLAIN, rule=["kosut"]) for seed in range(100)
     ]
     notes = [row["note"] for fit in fits for row in fit.tables["ranking"] if row["rule"] == "kosut"]
-    assert notes.count("cannot be told from Miner") >= 17
-    assert sum("same-as-miner" in codes(fit) for fit in fits) >= 17
+    assert notes.count("cannot be told from Miner") >= 89  # 95 % less three standard errors
+    assert sum("same-as-miner" in codes(fit) for fit in fits) >= 89
 
 
 def test_theta_agrees_with_fit_kosut_and_leave_one_out_with_refitting():
