@@ -14,11 +14,15 @@ if TYPE_CHECKING:
     from calib.campaign.output import write_report
     from calib.errors import CalibError, FitError, InputError
     from calib.fitters.a_factor import fit_a_factor
+    from calib.fitters.count import count_cycles
     from calib.fitters.gassner import fit_gassner
     from calib.fitters.kosut import fit_kosut
     from calib.fitters.mean_stress import fit_mean_stress
+    from calib.fitters.miss.fit import fit_miss
+    from calib.fitters.miss.plan import plan_miss
     from calib.fitters.plan_two_step import plan_two_step
     from calib.fitters.predict import predict
+    from calib.fitters.reduce import reduce_records
     from calib.fitters.rules import fit_rules
     from calib.fitters.sn import fit_sn
     from calib.fitters.staircase import fit_staircase
@@ -42,20 +46,24 @@ __all__ = [
     "RuleConstant",
     "Table",
     "__version__",
+    "count_cycles",
     "dataset_path",
     "fit_a_factor",
     "fit_gassner",
     "fit_kosut",
     "fit_mean_stress",
+    "fit_miss",
     "fit_rules",
     "fit_sn",
     "fit_staircase",
     "fit_strain_life",
     "models",
+    "plan_miss",
     "plan_two_step",
     "predict",
     "read_material",
     "read_table",
+    "reduce_records",
     "reproduce",
     "write_report",
 ]
@@ -78,6 +86,10 @@ _HOMES = {
     "fitters.predict": ("predict",),
     "fitters.plan_two_step": ("plan_two_step",),
     "rules.base": ("DamageRule", "History", "RuleConstant"),
+    "fitters.count": ("count_cycles",),
+    "fitters.reduce": ("reduce_records",),
+    "fitters.miss.fit": ("fit_miss",),
+    "fitters.miss.plan": ("plan_miss",),
     "results": ("Parameter", "Result"),
     "tables": ("Table",),
 }

@@ -138,6 +138,21 @@ class RuleConstants(Constants):
     constants: dict[str, float] = Field(default_factory=dict)
 
 
+class Miss(Section):
+    """Each standard test's P_M, P_J, c1, c2 and P_Q, and its Miner sum at failure."""
+
+    shortest_life: Positive
+    points: tuple[tuple[float, float, float, float, float], ...]
+    sums: Annotated[tuple[Positive, ...], Field(min_length=1)]
+    warnings: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.points) != len(self.sums):
+            raise ValueError("points and sums must be equally many")
+        return self
+
+
 class Material(Section):
     """The contents of a material.toml. Attributes are named as its keys; every table is optional."""
 
@@ -156,6 +171,7 @@ class Material(Section):
     kosut: Kosut | None = None
     a_factor: AFactor | None = None
     limiting_line: LimitingLine | None = None
+    miss: Miss | None = None
     rules: dict[str, RuleConstants] = Field(default_factory=dict)
 
     def to_toml(self) -> str:

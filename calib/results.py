@@ -1,8 +1,9 @@
 """The one result type that every analysis returns."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -41,6 +42,37 @@ class FrozenMap(Mapping[str, V]):
         return repr(self._items)
 
 
+class Columns(Sequence[Row]):
+    """A table too long for a tuple of rows. It is kept as arrays, which are computed when first asked for."""
+
+    def __init__(self, compute: Callable[[], Mapping[str, Any]]) -> None:
+        self._compute = compute
+
+    @cached_property
+    def arrays(self) -> Mapping[str, Any]:
+        found = self._compute()
+        for array in found.values():
+            array.flags.writeable = False
+        return FrozenMap(found)
+
+    def __len__(self) -> int:
+        return len(next(iter(self.arrays.values())))
+
+    def __getitem__(self, index: Any) -> Any:
+        if not isinstance(index, slice):
+            return _frozen({name: array[index] for name, array in self.arrays.items()})
+        return _frozen(rows_from(**{name: array[index].tolist() for name, array in self.arrays.items()}))
+
+    def __iter__(self) -> Iterator[Row]:
+        return (row for start in range(0, len(self), 10_000) for row in self[start : start + 10_000])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Columns, (partial(dict, self.arrays),)
+
+
 def _frozen(value: Any) -> Any:
     """Plain, read-only Python values, with None for whatever strict JSON cannot hold."""
     if isinstance(value, np.generic | np.ndarray):
@@ -55,7 +87,7 @@ def _frozen(value: Any) -> Any:
 
 
 def _thawed(value: Any) -> Any:
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | Columns):
         return list(map(_thawed, value))
     if isinstance(value, FrozenMap):
         return {key: _thawed(item) for key, item in value.items()}
@@ -162,7 +194,7 @@ class Result:
 
 def column_of(rows: Iterable[Row], name: str) -> FloatArray:
     """One column of a result's table, with NaN where the value is unknown."""
-    return np.array([row[name] for row in rows], dtype=float)
+    return np.array(rows.arrays[name] if isinstance(rows, Columns) else [row[name] for row in rows], dtype=float)
 
 
 def in_units(result: Result, system: str) -> Result:

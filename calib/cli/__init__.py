@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from calib.cli import fit, predict, publications, reports, tables
+from calib.cli import fit, predict, publications, records, reports, tables
 from calib.errors import CalibError
 from calib.version import __version__
 
@@ -21,6 +21,7 @@ app.add_typer(reports.app)
 app.add_typer(tables.app)
 app.add_typer(publications.app)
 app.add_typer(predict.app)
+app.add_typer(records.app)
 app.add_typer(fit.app, name="fit")
 app.add_typer(predict.plans, name="plan")
 

@@ -5,13 +5,14 @@ from typing import Annotated, Any
 from typer import Argument, Option, Typer
 
 import calib
-from calib.cli.options import READING, File, Json, shared
+from calib.cli.options import READING, RECORDS, File, Json, shared
 from calib.cli.show import show
 
 app = Typer(help="Run one analysis on one table.", no_args_is_help=True)
 
 # Every analysis accepts these, so that one script can serve them all; `_fit` drops what one has no use for.
 _COMMON = ("material", *READING, "by", "confidence", "seed", "units", "plot", "figure")
+Save = Annotated[str | None, Option(metavar="FILE", help="Write the material with the fitted constants added.")]
 Regress = Annotated[str, Option(metavar="life|level", help="The dependent variable of least squares.")]
 
 
@@ -182,3 +183,10 @@ def rules(
         threshold=threshold,
         **options,
     )
+
+
+@app.command("miss")
+@shared("material", *RECORDS, "plot")
+def miss(file: File, save: Save = None, as_json: Json = False, **options: Any) -> None:
+    """Erismann's M.I.S.S. method, from the tests of `calib plan miss`."""
+    show(calib.fit_miss, file, as_json=as_json, save=save, **options)

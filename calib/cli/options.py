@@ -55,6 +55,7 @@ READING = (
     "decimal",
     "encoding",
 )
+RECORDS = ("column", "unit", "sheet", "decimal", "encoding")
 _PAIRS = ("column", "unit", "where", "fix")
 
 

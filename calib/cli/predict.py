@@ -27,6 +27,7 @@ def predict(
     ] = None,
     path: Annotated[str | None, Option(metavar="stress|strain|hybrid", help="From a stress to its life.")] = None,
     threshold: Annotated[str | None, Option(metavar="STRESS", help="Of the hybrid path.")] = None,
+    residue: Annotated[str | None, Option(metavar="repeat|half|drop", help="Of a signal's count.")] = None,
     life: Annotated[
         float | None, Option(metavar="CYCLES", help="Required, for the safety factor; by default one pass.")
     ] = None,
@@ -42,6 +43,7 @@ def predict(
         "path": path,
         "threshold": threshold,
         "life": life,
+        "residue": residue,
     }
     show(calib.predict, material, loads, as_json=as_json, **own, **options)
 
@@ -61,3 +63,24 @@ def two_step(
     """The levels and first-step fractions that determine θ best."""
     own = {"specimens": specimens, "high": high, "low": low, "theta": theta, "scatter": scatter}
     show(calib.plan_two_step, options.pop("material", file), as_json=as_json, **own, **options)
+
+
+@plans.command("miss")
+@shared("material")
+def miss(
+    file: Annotated[Path | None, Argument(metavar="[MATERIAL]", help="A material.toml.")] = None,
+    tests: Annotated[int, Option(metavar="36|9", help="The full or the reduced plan.")] = 36,
+    shortest_life: Annotated[float, Option(metavar="CYCLES", help="At the ladder's highest level.")] = 1e4,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write the load tables here.")] = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """The standard tests of Erismann's M.I.S.S. method."""
+    show(
+        calib.plan_miss,
+        options.get("material", file),
+        output,
+        as_json=as_json,
+        tests=tests,
+        shortest_life=shortest_life,
+    )

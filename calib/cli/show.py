@@ -20,13 +20,13 @@ def print_json(document: Any) -> None:
 
 def show(analysis: Callable[..., "Result"], *inputs: Any, as_json: bool, **options: Any) -> None:
     """Run an analysis with the options that were given, save its figure if asked to, and print it."""
-    from calib.report.present import summary_text
+    from calib.progress import showing
+    from calib.report.present import json_text, summary_text
 
     plot, figure = options.pop("plot", None), options.pop("figure", None)
-    result = analysis(*inputs, **{name: value for name, value in options.items() if value is not None})
-    if plot is not None:
-        result.plot(plot, figure=figure)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        print(summary_text(result, width()))
+    with showing("Working"):
+        result = analysis(*inputs, **{name: value for name, value in options.items() if value is not None})
+        if plot is not None:
+            result.plot(plot, figure=figure)
+        text = json_text(result.to_dict()) if as_json else summary_text(result, width())
+    print(text)

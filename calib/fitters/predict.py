@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import optimize
 
 from calib.arrays import FloatArray, floats
@@ -32,14 +33,15 @@ INFINITE = "infinite: no step does damage by this rule"
 
 def predict(
     material: MaterialSource,
-    loads: TableSource,
+    loads: "TableSource | ArrayLike",
     *,
     rule: str | DamageRule = "miner",
     set: Mapping[str, float | str] | None = None,
-    prior: "TableSource | None" = None,
+    prior: "TableSource | ArrayLike | None" = None,
     mean_stress: str | None = None,
     path: str | None = None,
     threshold: float | str | None = None,
+    residue: str = "repeat",
     life: float | None = None,
     reliability: float | None = None,
     confidence: float | None = None,
@@ -51,7 +53,7 @@ def predict(
     Parameters
     ----------
     loads : `stress_amplitude` (or strain), `cycles`, and optionally `mean_stress`; `inf` cycles in the last row means
-        until failure
+        until failure. Or a signal, which is counted by rainflow with this `residue`
     rule : a rule's name, "all", or an instance of your own DamageRule
     set : the rule's constants, such as {"theta": 0.26}; by default the material's
     prior : loads that were applied once before; the life is then what remains
@@ -60,15 +62,21 @@ def predict(
     life : the cycles required, for the safety factor on load; by default one pass of the loads
     reliability, confidence : of the design life, which needs the material's scatter; by default R90C90
     """
-    constants, given = as_material(material), read_loads(loads, reading)
+    constants, given = as_material(material), read_loads(loads, reading, None if rule == "miss" else residue)
     earlier = (
         None
         if prior is None
-        else read_loads(prior, {"decimal": reading.get("decimal"), "encoding": reading.get("encoding")})
+        else read_loads(prior, {"decimal": reading.get("decimal"), "encoding": reading.get("encoding")}, "half")
     )
     steps = given.steps if earlier is None else after(earlier, given.steps)
     if life is not None:
         require_positive("--life", life)
+    if rule == "miss":
+        from calib.fitters.miss.history import predict_miss
+
+        if set or mean_stress or reliability or earlier or path not in (None, "stress"):
+            raise InputError("M.I.S.S. takes no --set, --mean-stress, --reliability, --prior or --path.")
+        return predict_miss(constants, given, life)
     notices = [*material_notices(constants), *given.notices, *(earlier.notices if earlier else ())]
     conversion = Conversion(
         constants,
@@ -83,7 +91,7 @@ def predict(
         if rule == "all"
         else job.result(rule, set or {}, insist_on_design=reliability is not None)
     )
-    return in_units(replace(result, inputs=(given.source, *([earlier.source] if earlier else []))), units)
+    return in_units(replace(result, inputs=(*given.sources, *(earlier.sources if earlier else ()))), units)
 
 
 def _default_correction(material: Material, steps: Steps, notices: list[Notice]) -> str:

@@ -77,7 +77,7 @@ def _separator(text: str, named: Collection[str]) -> str:
         rows = []
         for line in lines:
             with suppress(csv.Error):
-                rows.append(_splitter(separator)(line))
+                rows.append(splitter(separator)(line))
         numbers = [sum(map(is_number, row)) for row in rows]
         widths = {
             len(row)
@@ -113,7 +113,7 @@ def _sure_meaning(cell: Cell, named: Collection[str]) -> str | None:
     return str(cell) if cell in named else None if header.unknown else header.meaning
 
 
-def _splitter(separator: str) -> Callable[[str], list[Cell]]:
+def splitter(separator: str) -> Callable[[str], list[Cell]]:
     if separator == NO_SEPARATOR:
         return lambda line: [line.strip().strip('"')]
     if separator in _WORDS:
@@ -123,7 +123,7 @@ def _splitter(separator: str) -> Callable[[str], list[Cell]]:
 
 def _split(text: str, separator: str, source: Source) -> list[list[Cell]]:
     if separator == NO_SEPARATOR:
-        return list(map(_splitter(separator), text.split("\n")))
+        return list(map(splitter(separator), text.split("\n")))
     if separator in _WORDS:
         return _split_at_spaces(text.split("\n"), separator)
     bounds.check_extent(source, 1, text.count(separator) // (text.count("\n") + 1))

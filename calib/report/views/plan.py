@@ -1,8 +1,11 @@
 from calib.report.view import Column, Listing, View
+from calib.report.views.miss import plan_view
 from calib.results import Result
 
 
 def view(result: Result) -> View:
+    if result.model == "miss":
+        return plan_view()
     columns = [
         Column("specimens", "Specimens"),
         Column("stress_amplitude_1", "First level"),

@@ -2,6 +2,7 @@ from typing import TYPE_CHECKING
 
 from calib.report import drawing
 from calib.report.view import Column, Drawing, Listing, View, design_name
+from calib.report.views.miss import prediction_view
 from calib.results import Result, column_of
 
 if TYPE_CHECKING:
@@ -9,6 +10,8 @@ if TYPE_CHECKING:
 
 
 def view(result: Result) -> View:
+    if result.model == "miss":
+        return prediction_view()
     conventions, design = result.conventions, design_name(result)
     corrected = conventions["mean_stress"] != "none"
     steps = [

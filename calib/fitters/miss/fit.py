@@ -1,0 +1,106 @@
+"""Calibrating M.I.S.S. from the lives of the standard tests."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Unpack
+
+import numpy as np
+
+from calib.arrays import floats
+from calib.atomic import write_new_file
+from calib.errors import InputError, counted, listing
+from calib.fitters.common import (
+    SIMULATED,
+    MaterialSource,
+    as_material,
+    exclusion_notices,
+    material_notices,
+    row_counts,
+    statuses,
+)
+from calib.fitters.loads import read_loads
+from calib.fitters.miss.history import analysed
+from calib.loaders.channels import Channels
+from calib.loaders.options import ReadOptions
+from calib.material import Miss, amplitude_curve
+from calib.models import miss
+from calib.results import Notice, Result, rows_from
+from calib.rules.base import History
+
+
+def fit_miss(
+    table: str | PathLike[str],
+    *,
+    material: MaterialSource = None,
+    save: str | PathLike[str] | None = None,
+    **reading: Unpack[ReadOptions],
+) -> Result:
+    """Each standard test's parameters and Miner sum at failure, Σ_E.
+
+    Parameters
+    ----------
+    table : the plan's tests.csv with `cycles` filled in; its column `loads` names the load tables beside it
+    save : a new material file, which gets the calibration for `predict(..., rule="miss")`
+    """
+    constants, sheet = as_material(material), Channels(table, reading)
+    curve = amplitude_curve(constants)
+    names, files = (sheet.texts(sheet.need(role, f"^{role}$")) for role in ("test", "loads"))
+    cycles, shortest = sheet.numbers(
+        [sheet.need(r, f"^{r.replace('_', ' ')}$") for r in ("cycles", "shortest_life")], gaps=True
+    )
+    marks = sheet.find("runout", "^runout$")
+    runout = np.zeros(len(names), bool) if marks is None else sheet.numbers([marks], gaps=True)[0] > 0
+    if len(set(shortest)) != 1 or not shortest[0] > 0 or (cycles <= 0).any():
+        raise InputError(f"{sheet.name}: every test needs the same shortest_life, and its cycles must be over 0.")
+    loads = [read_loads(Path(table).parent / file, {}) for file in files]
+    points = floats([analysed(each.steps, curve, shortest[0]).point for each in loads]).round(12)
+    histories = [History.of_lives(each.steps.counts, curve.life(each.steps.stress)) for each in loads]
+    sums = floats([h.accumulated(1 / h.lives, life) for h, life in zip(histories, cycles, strict=True)])
+    reasons = [
+        "no life recorded" if np.isnan(n) else "did not fail" * bool(r) for n, r in zip(cycles, runout, strict=True)
+    ]
+    if not (used := np.array([not reason for reason in reasons])).any():
+        raise InputError(f"{sheet.name} has no failed test. Fill in the column cycles.")
+    surface, notices = miss.Surface.through(points[used], sums[used]), exclusion_notices(names, reasons)
+
+    def absent(plan: list[miss.Point]) -> list[miss.Point]:
+        return [point for point in plan if (np.abs(points[used] - point) / miss.SPANS).max(axis=1).min() > 0.1]
+
+    plan = miss.FULL_PLAN if max(len(np.unique(points.round(3), axis=0)), len(surface.terms)) > 9 else miss.REDUCED_PLAN
+    if missing := absent(plan):
+        message = f"Of the {len(plan)} standard tests, {len(missing)} missing or off their parameters. The surface has"
+        notices.append(
+            Notice("missing-tests", f"{message} {counted(len(surface.terms), 'term')} and omits the other effects.")
+        )
+    if flat := [name for i, name in enumerate(miss.PARAMETERS) if not any(term[i] for term in surface.terms)]:
+        notices.append(Notice("not-identifiable", f"The tests do not determine the effect of {listing(flat)}."))
+    if save is not None:
+        section = Miss(
+            shortest_life=float(shortest[0]),
+            points=tuple(map(tuple, points[used].tolist())),
+            sums=tuple(sums[used].tolist()),
+            warnings=tuple(notice.message for notice in notices),
+        )
+        update = {"miss": section} | ({"simulated": True} if sheet.source.simulated else {})
+        write_new_file(Path(save), constants.model_copy(update=update).to_toml().encode())
+    tests = rows_from(
+        test=names,
+        **dict(zip(miss.PARAMETERS, points.T, strict=True)),
+        cycles=cycles,
+        sigma_E=sums,
+        surface=surface(points),
+        runout=runout,
+        status=statuses(reasons, runout),
+        note=reasons,
+    )
+    return Result(
+        analysis="miss",
+        model=f"{len(plan)} tests",
+        method="interpolation",
+        statistics={"terms": len(surface.terms), "least_sum": sums[used].min(), "largest_sum": sums[used].max()},
+        counts=row_counts(used, runout),
+        tables={"tests": tests, "missing": [dict(zip(miss.PARAMETERS, point, strict=True)) for point in missing]},
+        warnings=(*([SIMULATED] if sheet.source.simulated else material_notices(constants)), *notices),
+        conventions={"shortest_life": shortest[0]},
+        inputs=(sheet.source, *(source for each in loads for source in each.sources)),
+    )

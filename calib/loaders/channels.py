@@ -1,0 +1,238 @@
+"""Columns of samples, read from a file of any length in blocks. No row is ever passed over."""
+
+import hashlib
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from calib import progress
+from calib.arrays import FloatArray, floats
+from calib.errors import InputError, listing, require_choice
+from calib.loaders.grid import Cell, Sheet, column_letter, shortened, text_of
+from calib.loaders.headers import is_unit, read_header
+from calib.loaders.layout.headings import find_named
+from calib.loaders.numbers import is_missing, is_number, read_number
+from calib.loaders.options import ReadOptions, check_options
+from calib.loaders.sources import is_workbook, read_sheets
+from calib.loaders.sources.text import GAPS, NO_SEPARATOR, SPACES, splitter, text_sheet
+from calib.results import Source
+from calib.units import find_unit, unit_names
+
+WHOLE_BYTES, HEAD_BYTES, BLOCK_BYTES = 2**19, 2**16, 2**21
+_NOT_FOR_RECORDS = ("where", "exclude", "runout_at", "runout_code", "table_number")
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _head(path: Path, options: ReadOptions) -> Sheet | None:
+    """The first lines of a long text file."""
+    with suppress(OSError), path.open("rb") as stream:
+        content = stream.read(HEAD_BYTES)
+        if path.stat().st_size > WHOLE_BYTES and not is_workbook(content):
+            end = max(content.rfind(b"\n"), content.rfind(b"\r"))
+            end -= end % 2 if content.startswith(b"\xfe\xff") else 0
+            return text_sheet(content[:end], Source(path.name, "", simulated="simulated" in path.name.lower()), options)
+    return None
+
+
+class Channels:
+    def __init__(self, source: Any, options: ReadOptions) -> None:
+        check_options(options)
+        if unused := [name for name in _NOT_FOR_RECORDS if options.get(name)]:
+            raise InputError(f"--{unused[0].replace('_', '-')} is for tables of tests. A record is read whole.")
+        self._options = options
+        head = _head(Path(source), options) if isinstance(source, str | PathLike) else None
+        self._path = Path(source) if head else None
+        sheets = [head] if head else read_sheets(source, options)
+        filled = [sheet for sheet in sheets if sum(any(map(is_number, row)) for row in sheet.rows[:500]) > 1] or sheets
+        if len(filled) != 1:
+            names = listing(f'"{sheet.source.sheet}"' for sheet in filled)
+            raise InputError(f"The workbook has numbers on the sheets {names}. Choose one with --sheet NAME.")
+        self._sheet, self.name, self.notices = filled[0], str(filled[0].source), filled[0].notices
+        self._rows = rows = self._sheet.rows
+        if self._sheet.separator == "," and options.get("decimal") in ("comma", ","):
+            self._rows = rows = [[",".join(map(text_of, row))] for row in rows]
+            self._sheet = Sheet(self._sheet.source, rows, NO_SEPARATOR, decisions=self._sheet.decisions)
+        patterns = Counter(tuple(i for i, cell in enumerate(row) if is_number(cell)) for row in rows[:2000])
+        self.numeric = max(patterns, key=lambda p: (bool(p), patterns[p], len(p)), default=())
+        self._first = next((n for n, row in enumerate(rows) if self._is_sample(row)), len(rows))
+        self._width = (
+            Counter(map(len, rows[self._first : self._first + 2000])).most_common(1)[0][0] if self.numeric else 0
+        )
+        self.headers = self._headers()
+        self.letters = [column_letter(self._sheet.first_column + i) for i in range(len(self.headers))]
+
+    def _is_sample(self, row: list[Cell]) -> bool:
+        cells = [row[i] if i < len(row) else "" for i in self.numeric]
+        has_value = any(is_number(cell) or text_of(cell).lower() == "nan" for cell in cells)
+        return has_value and all(is_number(cell) or is_missing(cell) for cell in cells)
+
+    def _headers(self) -> list[str]:
+        above = [[text_of(cell).lstrip("# ") for cell in row] for row in self._rows[: self._first] if any(row)][-2:]
+        if self._sheet.separator == "," and above and len(above[-1]) < self._width:
+            raise InputError(
+                f"{self.name} has more cells than headers. If its commas are decimal, give --decimal comma."
+            )
+        names, units = ([*row, *[""] * (self._width - len(row))] for row in [[], [], *above][-2:])
+        units = [unit.strip("[]() ") for unit in units] if len(above) == 2 else units
+        if len(above) == 2 and all(not unit or unit == "s" or is_unit(unit) for unit in units):
+            return [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=False)]
+        return [*above[-1], *[""] * (self._width - len(above[-1]))] if above else [""] * self._width
+
+    @cached_property
+    def source(self) -> Source:
+        known = self._sheet.source
+        return Source(known.name, file_hash(self._path), simulated=known.simulated) if self._path else known
+
+    def find(self, role: str, pattern: str) -> int | None:
+        """The column named for `role` by --column, or else the one whose header matches."""
+        if (named := (self._options.get("column") or {}).get(role)) is not None:
+            if (index := find_named(named, self.headers, self.letters)) is None:
+                raise InputError(f'{self.name} has no column "{named}". Its columns are: {listing(self.headers)}.')
+            return index
+        matches = [i for i, header in enumerate(self.headers) if re.search(pattern, header.replace("_", " "), re.I)]
+        return self.only(role, matches) if matches else None
+
+    def only(self, role: str, candidates: Sequence[int]) -> int:
+        if len(candidates) != 1:
+            names = listing(f'"{self.headers[i] or self.letters[i]}"' for i in candidates or range(len(self.headers)))
+            raise InputError(
+                f"{self.name} has {'several columns' if candidates else 'no column'} for {role} among {names or 'none'}"
+                f". Name it with --column {role}=HEADER."
+            )
+        return candidates[0]
+
+    def need(self, role: str, pattern: str) -> int:
+        return self.only(role, []) if (index := self.find(role, pattern)) is None else index
+
+    def unit(self, role: str, index: int) -> str:
+        header = self.headers[index]
+        last_word = re.split(r"[ _]", header)[-1] if re.search(r"[ _]", header) else ""
+        written = read_header(header).unit or (last_word if find_unit(last_word) and not last_word.isdigit() else "")
+        return (self._options.get("unit") or {}).get(role) or written
+
+    def factor(self, role: str, index: int, dimension: str, default: str = "") -> float:
+        """To MPa, mm, N or a plain fraction."""
+        unit = find_unit(written := self.unit(role, index) or default)
+        if unit is None or unit.dimension != dimension:
+            raise InputError(
+                f'{self.name}, column "{self.headers[index] or self.letters[index]}" '
+                + (f'has the unit "{written}"' if written else "has no unit")
+                + f". Give one of {listing(unit_names(dimension))} with --unit {role}=UNIT."
+            )
+        return unit.factor
+
+    def check_roles(self, roles: Sequence[str]) -> None:
+        named: Mapping[str, str] = {**(self._options.get("column") or {}), **(self._options.get("unit") or {})}
+        for role in named:
+            require_choice("meaning of a column", role, roles)
+
+    @cached_property
+    def _has_commas(self) -> bool:
+        if (given := self._options.get("decimal")) is not None:
+            require_choice("decimal mark", {".": "point", ",": "comma"}.get(given, given), ("point", "comma"))
+            return given in ("comma", ",")
+        numbers = [read_number(c) for row in self._rows[self._first :][:2000] for c in row if isinstance(c, str)]
+        marks = {n.by_point is None for n in numbers if n and (n.by_point is None or n.by_comma is None)}
+        if len(marks) == 1:
+            return marks.pop()
+        if any(
+            "," in text_of(row[i]) for row in self._rows[self._first :][:2000] for i in self.numeric if i < len(row)
+        ):
+            raise InputError(f"{self.name} leaves its decimal mark open. Give --decimal point or --decimal comma.")
+        return False
+
+    def _lines(self) -> Iterator[list[str]]:
+        assert self._path is not None
+        encoding, size = dict(self._sheet.decisions)["Encoding"].split()[0], self._path.stat().st_size
+        with self._path.open("rb") as raw, io.TextIOWrapper(raw, encoding, errors="replace") as stream:
+            lines = stream.readlines(BLOCK_BYTES + HEAD_BYTES)
+            lines[0] = lines[0].lstrip("\ufeff")
+            lines = lines[self._first + lines[0].lstrip('"').startswith("sep=") :]
+            while lines:
+                yield lines
+                progress.advance(raw.tell() / size)
+                lines = stream.readlines(BLOCK_BYTES)
+
+    @cached_property
+    def _split(self) -> Callable[[str], list[Cell]]:
+        return splitter(self._sheet.separator or NO_SEPARATOR)
+
+    def _quickly(self, lines: list[str], columns: Sequence[int]) -> FloatArray | None:
+        """None if any line needs a closer look."""
+        separator = self._sheet.separator
+        mark = None if separator in (GAPS, SPACES) else "\x1f" if separator == NO_SEPARATOR else separator
+        text = "".join(lines)
+        if not text.strip() or (mark and text.count(mark) != len(lines) * (self._width - 1)):
+            return None
+        if self._has_commas:
+            if self._width == 1 and "." in text:
+                return None
+            lines = text.replace(".", "_").replace(",", ".").splitlines()
+        with suppress(ValueError):
+            # Between spaces a missing cell would shift the others, so there all are read and must be as many.
+            block = np.loadtxt(
+                lines, delimiter=mark, usecols=columns if mark else None, comments=None, ndmin=2, quotechar='"'
+            )
+            if len(block) == len(lines) and (mark or block.shape[1] == self._width) and np.isfinite(block).all():
+                return floats(block if mark else block[:, list(columns)])
+        return None
+
+    def _value(self, row: list[Cell], index: int, number: int, gaps: bool) -> float:
+        cell = row[index] if index < len(row) else ""
+        if self._sheet.separator in (GAPS, SPACES) and len(row) != self._width:
+            raise InputError(f"{self.name}, row {number} has {len(row)} cells, and the others {self._width}. Mend it.")
+        found = read_number(cell)
+        value = None if found is None else found.by_comma if self._has_commas else found.by_point
+        if value is not None and np.isfinite(value):
+            return value
+        if gaps and (is_missing(cell) or cell == "."):
+            return np.nan
+        raise InputError(
+            f'{self.name}, row {number}, column {self.letters[index]}: "{shortened(text_of(cell))}" is not a number. '
+            "A record must have no gaps: mend it, or cut it there."
+        )
+
+    def blocks(self, columns: Sequence[int], gaps: bool = False) -> Iterator[FloatArray]:
+        """Samples by columns, in the file's units. With `gaps`, an empty cell is NaN."""
+        number, blank = self._first + 1, 0
+        scales = [read_header(self.headers[i]).scale for i in columns]
+        for part in self._lines() if self._path else [self._rows[self._first :]]:
+            lines: Any = part
+            block = self._quickly(lines, columns) if self._path and not blank else None
+            if block is None:
+                values = []
+                for place, row in enumerate(map(self._split, lines) if self._path else lines, number):
+                    if not any(text_of(cell).strip() for cell in row):
+                        blank = blank or place
+                        continue
+                    if blank and self._width == 1:  # in a lone column, an empty row is a lost sample
+                        self._value([""], 0, blank, False)
+                    blank = 0
+                    values.append([self._value(row, index, place, gaps) for index in columns])
+                block = floats(values).reshape(-1, len(columns))
+            number += len(lines)
+            yield block * scales
+
+    def numbers(self, columns: Sequence[int], gaps: bool = False) -> FloatArray:
+        """One whole array for each column."""
+        return floats(np.ascontiguousarray(np.concatenate(list(self.blocks(columns, gaps))).T))
+
+    def texts(self, index: int) -> list[str]:
+        rows = (
+            (self._split(line) for lines in self._lines() for line in lines)
+            if self._path
+            else self._rows[self._first :]
+        )
+        return [text_of(row[index]) if index < len(row) else "" for row in rows if any(text_of(c).strip() for c in row)]

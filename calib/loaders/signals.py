@@ -1,0 +1,113 @@
+"""One channel of a record, from an array or a file."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from calib import progress
+from calib.arrays import FloatArray
+from calib.errors import InputError
+from calib.loaders.channels import Channels, file_hash
+from calib.loaders.headers import read_header
+from calib.loaders.options import ReadOptions
+from calib.results import Notice, Source
+
+CHUNK = 2**16  # small enough to stay in the processor's cache
+CLOCK = r"\b(time|zeit|czas|čas|temps|tiempo|index|sample|count|point|row|cycles?|no|nr)\b|^(t|n|i|#)(\W|$)|\[m?s\]"
+_OF_STEPS = r"ampl|range|\bmax|\bmin\b|\bs ?a\b"
+
+
+@dataclass(frozen=True)
+class Signal:
+    chunks: Callable[[], Iterator[FloatArray]]
+    sources: tuple[Source, ...] = ()
+    header: str = ""
+    unit: str = ""
+    notices: tuple[Notice, ...] = ()
+
+
+def is_samples(source: Any) -> bool:
+    """An array, a list, a Series or a .npy file."""
+    if isinstance(source, str | PathLike):
+        return Path(source).suffix.lower() == ".npy"
+    return not any(hasattr(source, name) for name in ("columns", "read", "kind"))
+
+
+def holds_steps(channels: Channels) -> bool:
+    """Whether the headers are those of a load table, whose rows must never be counted as samples."""
+    meanings = [read_header(header).meaning or "" for header in channels.headers]
+    has_clock = any(re.search(r"time|zeit|czas|\[s\]", header, re.I) for header in channels.headers)
+    named = " ".join([*meanings, *channels.headers]).replace("_", " ")
+    return bool(re.search(_OF_STEPS, named, re.I)) or (not has_clock and bool({"cycles", "reversals"} & set(meanings)))
+
+
+def read_signal(source: Any, options: ReadOptions) -> Signal:
+    unit = (options.get("unit") or {}).get("signal", "")
+    if not is_samples(source):
+        return signal_of(Channels(source, options))
+    if not isinstance(source, str | PathLike):
+        return Signal(lambda: _array_chunks(source), header=str(getattr(source, "name", None) or ""), unit=unit)
+    path = Path(source)
+    try:
+        mapped = np.load(path, mmap_mode="r", allow_pickle=False)
+    except (OSError, ValueError, EOFError):
+        raise InputError(f"Cannot read {path} as a NumPy array of numbers. Check the name and the file.") from None
+    _require_samples(mapped, path.name)
+    size, kind, offset = mapped.size, mapped.dtype, mapped.offset
+
+    def chunks() -> Iterator[FloatArray]:
+        # Read, not mapped: mapped pages would count as the process's memory.
+        with path.open("rb") as stream:
+            stream.seek(offset)
+            for start in range(0, size, CHUNK):
+                yield _finite(np.fromfile(stream, kind, min(CHUNK, size - start)), start, path.name)
+                progress.advance(start / size)
+
+    return Signal(chunks, (Source(path.name, file_hash(path), simulated="simulated" in path.name.lower()),), unit=unit)
+
+
+def signal_of(channels: Channels) -> Signal:
+    channels.check_roles(["signal"])
+    if (index := channels.find("signal", r"^signal\b")) is None:
+        if not channels.numeric:
+            raise InputError(f"{channels.name} holds no samples.")
+        others = [i for i in channels.numeric if not re.search(CLOCK, channels.headers[i].replace("_", " "), re.I)]
+        index = channels.only("signal", others)
+    column = index
+
+    def chunks() -> Iterator[FloatArray]:
+        return (np.ascontiguousarray(block[:, 0]) for block in channels.blocks([column]))
+
+    return Signal(chunks, (channels.source,), channels.headers[index], channels.unit("signal", index), channels.notices)
+
+
+def _require_samples(array: Any, name: str) -> None:
+    if array.ndim == 0 or array.size not in (0, max(array.shape)) or array.dtype.kind not in "iuf":
+        raise InputError(f"{name} must be one row of real numbers, not {array.dtype} in the shape {array.shape}.")
+
+
+def _array_chunks(source: Any) -> Iterator[FloatArray]:
+    try:
+        array = np.asarray(np.ma.filled(source.astype(float), np.nan) if np.ma.isMaskedArray(source) else source)
+        array = array.astype(float) if array.dtype == object else array
+    except (TypeError, ValueError):
+        raise InputError("The signal must be one row of real numbers.") from None
+    _require_samples(array, "The signal")
+    array = array.reshape(-1)
+    for start in range(0, len(array), CHUNK):
+        yield _finite(array[start : start + CHUNK], start, "The signal")
+
+
+def _finite(samples: Any, start: int, name: str) -> FloatArray:
+    chunk = np.ascontiguousarray(samples, dtype=float)
+    if not np.isfinite(chunk).all():
+        place = int(np.argmin(np.isfinite(chunk)))
+        raise InputError(
+            f"{name} has {chunk[place]} in row {start + place + 1} (index {start + place}). A record must have no gaps."
+        )
+    return chunk

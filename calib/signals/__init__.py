@@ -1,0 +1,1 @@
+"""Counting cycles and measuring loops, on arrays."""
