@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from calib.fitters.mean_stress import fit_mean_stress
     from calib.fitters.miss.fit import fit_miss
     from calib.fitters.miss.plan import plan_miss
+    from calib.fitters.parts.crack import grow_crack
+    from calib.fitters.parts.critical_distance import fit_critical_distance
+    from calib.fitters.parts.notch import fit_notch
     from calib.fitters.plan_two_step import plan_two_step
     from calib.fitters.predict import predict
     from calib.fitters.reduce import reduce_records
@@ -49,14 +52,17 @@ __all__ = [
     "count_cycles",
     "dataset_path",
     "fit_a_factor",
+    "fit_critical_distance",
     "fit_gassner",
     "fit_kosut",
     "fit_mean_stress",
     "fit_miss",
+    "fit_notch",
     "fit_rules",
     "fit_sn",
     "fit_staircase",
     "fit_strain_life",
+    "grow_crack",
     "models",
     "plan_miss",
     "plan_two_step",
@@ -90,6 +96,9 @@ _HOMES = {
     "fitters.reduce": ("reduce_records",),
     "fitters.miss.fit": ("fit_miss",),
     "fitters.miss.plan": ("plan_miss",),
+    "fitters.parts.notch": ("fit_notch",),
+    "fitters.parts.critical_distance": ("fit_critical_distance",),
+    "fitters.parts.crack": ("grow_crack",),
     "results": ("Parameter", "Result"),
     "tables": ("Table",),
 }

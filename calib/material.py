@@ -138,6 +138,19 @@ class RuleConstants(Constants):
     constants: dict[str, float] = Field(default_factory=dict)
 
 
+class Notch(Section):
+    peterson_mm: Positive | None = None
+    neuber_mm: Positive | None = None
+    cycles: Positive | None = None  # at which they were fitted
+    radii_mm: tuple[float, float] | None = None
+
+
+class CriticalDistance(Section):
+    d_mm: Positive
+    lower_mm: Positive | None = None
+    upper_mm: Positive | None = None
+
+
 class Miss(Section):
     """Each standard test's P_M, P_J, c1, c2 and P_Q, and its Miner sum at failure."""
 
@@ -161,9 +174,11 @@ class Material(Section):
     simulated: bool = False
     source: str | None = None
     modulus_MPa: Annotated[float, Field(ge=500)] | None = None  # a smaller one was typed in GPa
+    poisson_ratio: Annotated[float, Field(ge=0, lt=0.5)] | None = None
     yield_strength_MPa: Positive | None = None
     tensile_strength_MPa: Positive | None = None
     stress_life: StressLife | None = None
+    stress_life_r0: StressLife | None = None
     strain_life: StrainLife | None = None
     cyclic_curve: Cyclic | None = None
     mean_stress: MeanStress | None = None
@@ -171,6 +186,8 @@ class Material(Section):
     kosut: Kosut | None = None
     a_factor: AFactor | None = None
     limiting_line: LimitingLine | None = None
+    notch: Notch | None = None
+    critical_distance: CriticalDistance | None = None
     miss: Miss | None = None
     rules: dict[str, RuleConstants] = Field(default_factory=dict)
 

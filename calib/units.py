@@ -39,6 +39,7 @@ _SPELLINGS = {
     Unit("10⁴ cycles", "life", 1e4): "万次",
     Unit("reversals", "life", 0.5): "reversals, reversal, rev",
     Unit("mm", "length", 1.0): "mm",
+    Unit("inch", "length", 25.4): "inch, inches",
     Unit("µm", "length", 1e-3): "μm, um",
     Unit("s", "time", 1.0): "sec, secs, seconds",
     Unit("Hz", "frequency", 1.0): "hz",

@@ -1,4 +1,4 @@
-"""Write the simulated campaign's tables again: python datasets/simulate.py"""
+"""Write the simulated campaigns' tables again: python datasets/simulate.py"""
 
 from itertools import product
 from pathlib import Path
@@ -14,6 +14,25 @@ SEED = 1999
 def level(life: float) -> float:
     """An invented Basquin line with k = 8, on which the shortest life lies at 400 MPa."""
     return float(400 * (life / LIVES[0]) ** (-1 / 8))
+
+
+def notched_tables() -> dict[str, str]:
+    """Plates with holes, whose stress averaged over 0.3 mm lies on a line with k = 6."""
+    random, rows = np.random.default_rng(SEED), ["specimen,hole_radius_mm,stress_ratio,stress_amplitude_MPa,cycles"]
+    for radius, ratio in ((0, -1), (0, 0), (0.25, -1), (0.8, -1), (3, -1)):
+        share = radius / (radius + 0.3)
+        factor = (1 + share) * (2 + share**2) / 2 * 2 ** (0.4 * (ratio + 1))
+        for life in np.repeat([2e4, 8e4, 3e5, 1.2e6], 2):
+            stress = round(200 * (life / 1e6) ** (-1 / 6) / factor)
+            cycles = 1e6 * (stress * factor / 200) ** -6 * 10 ** (0.1 * random.standard_normal())
+            rows.append(f"sim-{len(rows):02},{radius or ''},{ratio},{stress},{cycles:.0f}")
+    return {
+        "simulated-notches/simulated_tests.csv": "\n".join(rows) + "\n",
+        "simulated-notches/simulated_loads.csv": "stress_amplitude_MPa,cycles\n140,100\n95,2000\n",
+        "simulated-notches/simulated_tensors.csv": (
+            "step,cycles,sxx_MPa,sxy_MPa\n1,1000,300,120\n1,1000,-200,-120\n2,20000,190,80\n2,20000,-150,-80\n"
+        ),
+    }
 
 
 def tables() -> dict[str, str]:
@@ -33,7 +52,7 @@ def tables() -> dict[str, str]:
         second = np.sqrt(coupling**2 + 1 - first**2) - coupling
         cycles = f"{first * life_1:.0f},{scattered(second * life_2)}"
         two_step.append(f"sim-{number},{level(life_1):.1f},{level(life_2):.1f},{cycles}")
-    return {
+    return notched_tables() | {
         "simulated-two-step/simulated_constant_amplitude.csv": "\n".join(constant) + "\n",
         "simulated-two-step/simulated_two_step.csv": "\n".join(two_step) + "\n",
     }

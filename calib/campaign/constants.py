@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from calib.errors import listing
+from calib.fitters.parts.critical_distance import distance_section
+from calib.fitters.parts.notch import notch_section
 from calib.material import (
     AFactor,
     Constants,
@@ -89,7 +91,8 @@ def _from_sn(result: Result) -> dict[str, Constants | None]:
         "bilinear": knee,
         "bilinear-slope": knee | {"k2": "k2"},
     }.get(result.model)
-    return {"stress_life": _section(StressLife, result, names, tested, covariance=True, **more) if names else None}
+    line = _section(StressLife, result, names, tested, covariance=True, **more) if names else None
+    return {"stress_life": line} | ({"stress_life_r0": line} if more["tested_at"] == "stress ratio 0" else {})
 
 
 def _from_staircase(result: Result) -> dict[str, Constants | None]:
@@ -147,6 +150,8 @@ _CONVERTERS: dict[str, Callable[[Result], dict[str, Constants | None]]] = {
     "staircase": _from_staircase,
     "mean-stress": _from_mean_stress,
     "kosut": _from_kosut,
+    "notch": notch_section,
+    "critical-distance": distance_section,
     "a-factor": _from_a_factor,
 }
 

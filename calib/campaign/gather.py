@@ -35,6 +35,7 @@ class Gathered:
     entries: tuple[Entry, ...]
     unread: tuple[tuple[str, str], ...]  # what, and why
     inputs: tuple[Source, ...]
+    folder: Path  # in which the files that the campaign names lie
 
 
 def _table_files(folder: Path) -> list[Path]:
@@ -69,6 +70,8 @@ def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, read
     if settings and not files and not folders:
         folders = [settings[0].parent]
     files += [(path, TableEntry(file=path.name), False) for folder in folders for path in _table_files(folder)]
+    loads = {(settings[0].parent / job.loads).resolve() for job in campaign.predictions}
+    files = [file for file in files if file[2] or file[0].resolve() not in loads]  # a load table looks like tests
     entries, unread = _read(files, campaign, by, reading)
     if not entries:
         raise InputError(unread[0][1] if unread else f"There is no test table in {listing(paths)}.")
@@ -79,7 +82,8 @@ def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, read
         or given.name
         or (paths[0].resolve().parent.name if paths[0] in settings else paths[0].resolve().stem)
     )
-    return Gathered(name, campaign, given, tuple(entries), tuple(unread), tuple(inputs))
+    home = settings[0].parent if settings else files[0][0].parent
+    return Gathered(name, campaign, given, tuple(entries), tuple(unread), tuple(inputs), home)
 
 
 def _read(

@@ -71,10 +71,10 @@ def results_document(run: Run) -> dict[str, Any]:
         "simulated": run.material.simulated,
         "citation": campaign.citation,
         "limits": [*campaign.limits, *run.notes],
-        "inputs": [{"name": source.name, "sha256": source.sha256} for source in run.gathered.inputs],
+        "inputs": [{"name": name, "sha256": digest} for name, digest in run.inputs],
         "options": run.options.model_dump(mode="json", exclude_defaults=True),
         "results": [
-            {"subject": f.series.subject, **in_units(f.result, run.options.units).to_dict()} for f in run.findings
+            {"subject": subject, **in_units(result, run.options.units).to_dict()} for subject, result in run.results
         ],
         "not_run": [{"analysis": what, "reason": why} for what, why in run.not_run],
     }
@@ -88,15 +88,15 @@ def report_document(run: Run) -> Document:
     return Document(
         title=run.gathered.name,
         chapters=tuple(
-            chapter(in_units(finding.result, units), f"{number}-{finding.result.analysis}", finding.series.subject)
-            for number, finding in enumerate(run.findings, 1)
+            chapter(in_units(result, units), f"{number}-{result.analysis}", subject)
+            for number, (subject, result) in enumerate(run.results, 1)
         ),
         simulated=run.material.simulated,
         facts=tuple((label, value) for label, value in facts.items() if value),
         given=_given(run.gathered.given, units),
         limits=(*campaign.limits, *run.notes),
         not_run=tuple(run.not_run),
-        inputs=tuple((source.name, source.sha256) for source in run.gathered.inputs),
+        inputs=tuple(run.inputs),
     )
 
 

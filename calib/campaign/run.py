@@ -6,6 +6,7 @@ from typing import Any
 
 from calib.campaign.constants import assemble
 from calib.campaign.gather import Entry, Gathered
+from calib.campaign.parts import apply_material, fit_notches, smooth_only
 from calib.campaign.settings import Options
 from calib.errors import CalibError, InputError
 from calib.fitters.registry import fitter
@@ -15,6 +16,7 @@ from calib.loaders.selection import split
 from calib.material import Material
 from calib.results import Notice, Result
 from calib.tables import BLOCK, CONSTANT_AMPLITUDE, STAIRCASE, TWO_STEP, Table
+from calib.toml_files import Section
 
 # Each analysis with its title and the campaign-wide options that it takes.
 _ANALYSES = {
@@ -25,6 +27,8 @@ _ANALYSES = {
     "kosut": ("Košút's sequence exponent", ("confidence", "seed")),
     "a_factor": ("a-factors", ("confidence", "reliability", "seed")),
     "rules": ("Damage rules", ("confidence",)),
+    "notch": ("Notches", ("confidence",)),
+    "critical_distance": ("Critical distance", ("confidence",)),
     "gassner": ("Gassner lines", ("confidence",)),
 }
 
@@ -55,6 +59,18 @@ class Run:
     notes: list[str] = field(default_factory=list)
     errors: list[CalibError] = field(default_factory=list)
 
+    applications: list[tuple[str, Result]] = field(default_factory=list)
+
+    @property
+    def results(self) -> list[tuple[str, Result]]:
+        """Each with the words that tell it from the others."""
+        return [*((found.series.subject, found.result) for found in self.findings), *self.applications]
+
+    @property
+    def inputs(self) -> list[tuple[str, str]]:
+        sources = (*self.gathered.inputs, *(source for _, result in self.results for source in result.inputs))
+        return list(dict.fromkeys((source.name, source.sha256) for source in sources))
+
     def attempt(
         self,
         analysis: str,
@@ -69,7 +85,7 @@ class Run:
         try:
             result = fit(
                 [series.table, *more] if more else series.table,
-                **shared | getattr(self.options, analysis).model_dump(exclude_none=True) | own,
+                **shared | getattr(self.options, analysis, Section()).model_dump(exclude_none=True) | own,
             )
         except CalibError as error:
             self.skip(title or usual_title, series, str(error))
@@ -99,15 +115,16 @@ def run_campaign(gathered: Gathered, options: Options) -> Run:
     update["source"] = gathered.given.source or gathered.campaign.citation
     run = Run(gathered, options, gathered.given.model_copy(update=update), not_run=list(gathered.unread))
     every = [series for entry in gathered.entries for series in _series(entry, len(gathered.entries) > 1)]
-    for series in every:
+    for series in filter(None, map(smooth_only, every)):
         if series.table.kind == CONSTANT_AMPLITUDE:
             _constant_amplitude(run, series)
         elif series.table.kind == STAIRCASE:
             run.attempt("staircase", series)
     curves = [found for found in run.findings if found.result.analysis != "staircase"]
     for entry in gathered.entries:
-        if entry.table.kind == CONSTANT_AMPLITUDE:
-            _across_series(run, entry, curves)
+        if entry.table.kind == CONSTANT_AMPLITUDE and (smooth := smooth_only(Series("", entry.table, None, None))):
+            _across_series(run, replace(entry, table=smooth.table), curves)
+    fit_notches(run, every)
     alike: dict[tuple[str | None, str | None], list[Series]] = {}
     for series in every:
         if series.table.kind in (BLOCK, TWO_STEP):
@@ -116,7 +133,8 @@ def run_campaign(gathered: Gathered, options: Options) -> Run:
         _sequences(run, together, curves)
     if not run.findings:
         raise run.errors[0] if run.errors else InputError("There is nothing to analyse.")
-    run.material, run.notes = assemble(run.material, [(f.series.subject, f.result) for f in run.findings])
+    run.material, run.notes = assemble(run.material, run.results)
+    apply_material(run)
     return run
 
 

@@ -96,6 +96,31 @@ class GassnerOptions(Section):
     regress: str | None = None
 
 
+class NotchOptions(Section):
+    life: float | None = None
+    parallel: bool | None = None
+
+
+class Prediction(Section):
+    title: str
+    loads: str
+    rule: str | None = None
+    set: dict[str, float | str] | None = None
+    mean_stress: str | None = None
+    part: dict[str, float | str] | None = None
+    local_strain: bool | None = None
+    criterion: str | None = None
+    life: float | None = None
+    reliability: float | None = None
+
+
+class CrackCase(Section):
+    title: str
+    stress: float | str
+    start: float | str
+    end: float | str
+
+
 class Options(Section):
     confidence: float | None = None
     reliability: float | None = None
@@ -108,6 +133,7 @@ class Options(Section):
     kosut: KosutOptions = KosutOptions()
     a_factor: AFactorOptions = AFactorOptions()
     rules: RulesOptions = RulesOptions()
+    notch: NotchOptions = NotchOptions()
     gassner: GassnerOptions = GassnerOptions()
 
 
@@ -123,6 +149,8 @@ class Campaign(Section):
     material: Material | None = None
     tables: tuple[TableEntry, ...] = ()
     exclude: tuple[Exclusion, ...] = ()
+    predictions: tuple[Prediction, ...] = ()
+    cracks: tuple[CrackCase, ...] = ()
     options: Options = Options()
 
 

@@ -13,6 +13,7 @@ app = Typer(help="Run one analysis on one table.", no_args_is_help=True)
 # Every analysis accepts these, so that one script can serve them all; `_fit` drops what one has no use for.
 _COMMON = ("material", *READING, "by", "confidence", "seed", "units", "plot", "figure")
 Save = Annotated[str | None, Option(metavar="FILE", help="Write the material with the fitted constants added.")]
+Notched = Annotated[list[str], Argument(metavar="FILE...", help="Tables of smooth and notched tests.")]
 Regress = Annotated[str, Option(metavar="life|level", help="The dependent variable of least squares.")]
 
 
@@ -190,3 +191,24 @@ def rules(
 def miss(file: File, save: Save = None, as_json: Json = False, **options: Any) -> None:
     """Erismann's M.I.S.S. method, from the tests of `calib plan miss`."""
     show(calib.fit_miss, file, as_json=as_json, save=save, **options)
+
+
+@app.command("notch")
+@shared("material", *READING, "confidence", "units", "plot", "figure")
+def notch(
+    files: Notched,
+    life: Annotated[float | None, Option(metavar="CYCLES", help="At which the material lengths are fitted.")] = None,
+    parallel: Annotated[bool, Option("--parallel", help="One slope for all lines.")] = False,
+    save: Save = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """K_f, notch sensitivity, and Peterson's and Neuber's lengths."""
+    show(calib.fit_notch, files, as_json=as_json, life=life, parallel=parallel, save=save, **options)
+
+
+@app.command("critical-distance")
+@shared("material", *READING, "confidence", "units", "plot")
+def critical_distance(files: Notched, save: Save = None, as_json: Json = False, **options: Any) -> None:
+    """The non-local length d, from notched or cracked tests."""
+    show(calib.fit_critical_distance, files, as_json=as_json, save=save, **options)

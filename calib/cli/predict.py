@@ -28,6 +28,12 @@ def predict(
     path: Annotated[str | None, Option(metavar="stress|strain|hybrid", help="From a stress to its life.")] = None,
     threshold: Annotated[str | None, Option(metavar="STRESS", help="Of the hybrid path.")] = None,
     residue: Annotated[str | None, Option(metavar="repeat|half|drop", help="Of a signal's count.")] = None,
+    part: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="kf, kt, radius, hole, crack, profile, size, surface or temperature."),
+    ] = None,
+    local_strain: Annotated[bool, Option("--local-strain", help="By Neuber's rule and the strain-life curve.")] = False,
+    criterion: Annotated[str | None, Option(metavar="crossland|sines|plane", help="For tensor loads.")] = None,
     life: Annotated[
         float | None, Option(metavar="CYCLES", help="Required, for the safety factor; by default one pass.")
     ] = None,
@@ -43,9 +49,27 @@ def predict(
         "path": path,
         "threshold": threshold,
         "life": life,
+        "part": pairs("part", part or []),
+        "local_strain": local_strain,
+        "criterion": criterion,
         "residue": residue,
     }
     show(calib.predict, material, loads, as_json=as_json, **own, **options)
+
+
+@app.command()
+@shared("units", "plot", "figure")
+def crack(
+    material: Annotated[Path, Argument(metavar="MATERIAL", help="With [stress_life] and [critical_distance].")],
+    stress: Annotated[str, Option("--stress", metavar="MPA", help="The nominal amplitude.")],
+    start: Annotated[str, Option(metavar="MM", help="The first half-length.")],
+    end: Annotated[str, Option(metavar="MM", help="The last half-length.")],
+    steps: Annotated[int, Option(metavar="NUMBER", help="Of the integration.")] = 1000,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """The start and growth of a centre crack."""
+    show(calib.grow_crack, material, as_json=as_json, stress=stress, start=start, end=end, steps=steps, **options)
 
 
 @plans.command("two-step")

@@ -1,5 +1,6 @@
 """From load steps and a material to the history that a damage rule takes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,12 +23,15 @@ class Steps:
     strain: FloatArray
     means: FloatArray
     prior: int = 0
+    rescaled: "Callable[[float], Steps] | None" = None  # for steps that are not proportional to the load
 
     @property
     def by_strain(self) -> bool:
         return bool(np.isfinite(self.strain).all())
 
     def scaled(self, factor: float) -> "Steps":
+        if self.rescaled:
+            return self.rescaled(factor)
         return replace(self, stress=self.stress * factor, strain=self.strain * factor, means=self.means * factor)
 
 

@@ -14,6 +14,7 @@ from calib.loaders.levels import amplitude, mean_stress
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource, read_kind
 from calib.loaders.signals import Signal, holds_steps, is_samples, read_signal, signal_of
+from calib.loaders.tensors import tensor_columns
 from calib.results import Notice, Source
 from calib.tables import CONSTANT_AMPLITUDE, Table
 from calib.units import find_unit
@@ -39,13 +40,28 @@ def _signal_in(source: Any, options: ReadOptions) -> Signal | None:
     roles = {*(options.get("column") or ()), *(options.get("unit") or ())}
     if is_samples(source) or "signal" in roles:
         return read_signal(source, options)
-    if roles or isinstance(source, Table) or hasattr(source, "read") or (isinstance(source, str) and source == "-"):
+    channels = None if roles else _channels(source, options)
+    return signal_of(channels) if channels and channels.numeric and not holds_steps(channels) else None
+
+
+def _channels(source: Any, options: ReadOptions) -> Channels | None:
+    """None for a stream, which can be read only once, and for whatever the reader of tables should explain."""
+    if (
+        is_samples(source)
+        or isinstance(source, Table)
+        or hasattr(source, "read")
+        or (isinstance(source, str) and source == "-")
+    ):
         return None
     try:
-        channels = Channels(source, options)
+        return Channels(source, options)
     except InputError:
-        return None  # the reader of tables says what is wrong
-    return None if holds_steps(channels) or not channels.numeric else signal_of(channels)
+        return None
+
+
+def tensors_in(source: Any, options: ReadOptions) -> Channels | None:
+    channels = None if "signal" in (options.get("column") or {}) else _channels(source, options)
+    return channels if channels and tensor_columns(channels) else None
 
 
 def _counted(signal: Signal, residue: str | None) -> Loads:

@@ -15,7 +15,7 @@ from calib.fitters.design import outside
 from calib.fitters.design_life import lowered
 from calib.fitters.histories import Conversion, Steps
 from calib.fitters.life_source import from_material
-from calib.fitters.loads import Loads, after, read_loads
+from calib.fitters.loads import Loads, after, read_loads, tensors_in
 from calib.fitters.rule_choice import calibrated, chosen_rule
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource
@@ -42,6 +42,9 @@ def predict(
     path: str | None = None,
     threshold: float | str | None = None,
     residue: str = "repeat",
+    part: Mapping[str, float | str] | None = None,
+    local_strain: bool = False,
+    criterion: str | None = None,
     life: float | None = None,
     reliability: float | None = None,
     confidence: float | None = None,
@@ -59,10 +62,27 @@ def predict(
     prior : loads that were applied once before; the life is then what remains
     mean_stress : the correction; by default the material's Walker exponent, else Goodman
     path : "stress", "strain" or "hybrid", with its `threshold` [MPa]
+    part : the notch (kf; kt and radius; hole, crack or profile) and factors on strength (size, surface, temperature)
+    local_strain : take the notch through Neuber's rule to the strain-life curve
+    criterion : for loads with tensor columns: "crossland" (the default), "sines" or "plane"
     life : the cycles required, for the safety factor on load; by default one pass of the loads
     reliability, confidence : of the design life, which needs the material's scatter; by default R90C90
     """
-    constants, given = as_material(material), read_loads(loads, reading, None if rule == "miss" else residue)
+    constants = as_material(material)
+    others: dict[str, object] = {
+        "--prior": prior is not None,
+        "--mean-stress": mean_stress,
+        "--path": path,
+        "--reliability": reliability,
+    }
+    others |= {"--part": part, "--local-strain": local_strain}
+    if (tensors := tensors_in(loads, reading)) is not None:
+        from calib.fitters.parts.multiaxial import predict_multiaxial
+
+        _refuse(others | {"--life": life}, "tensor loads")
+        return in_units(predict_multiaxial(constants, tensors, criterion or "crossland", rule, set or {}), units)
+    _refuse({"--criterion": criterion}, "loads that have no tensor columns, such as sxx and sxy")
+    given = read_loads(loads, reading, None if rule == "miss" else residue)
     earlier = (
         None
         if prior is None
@@ -74,10 +94,15 @@ def predict(
     if rule == "miss":
         from calib.fitters.miss.history import predict_miss
 
-        if set or mean_stress or reliability or earlier or path not in (None, "stress"):
-            raise InputError("M.I.S.S. takes no --set, --mean-stress, --reliability, --prior or --path.")
+        _refuse(others | {"--set": set}, "M.I.S.S")
         return predict_miss(constants, given, life)
     notices = [*material_notices(constants), *given.notices, *(earlier.notices if earlier else ())]
+    place = None
+    if part or local_strain:
+        from calib.fitters.parts.part import part_of
+
+        place = part_of(part or {}, constants, local_strain, units)
+        steps, notices = place.applied(steps), notices + place.notices
     conversion = Conversion(
         constants,
         path or ("stress" if constants.stress_life or not constants.strain_life else "strain"),
@@ -91,7 +116,16 @@ def predict(
         if rule == "all"
         else job.result(rule, set or {}, insist_on_design=reliability is not None)
     )
-    return in_units(replace(result, inputs=(*given.sources, *(earlier.sources if earlier else ()))), units)
+    if place:
+        conventions = {**result.conventions, "local": "Neuber's rule" if local_strain else "elastic"}
+        result = replace(result, tables={**result.tables, "part": place.rows}, conventions=conventions)
+    inputs = tuple(source for each in (given, earlier, place) if each for source in each.sources)
+    return in_units(replace(result, inputs=inputs), units)
+
+
+def _refuse(options: Mapping[str, object], what: str) -> None:
+    if used := [name for name, value in options.items() if value]:
+        raise InputError(f"{listing(used)} cannot be used with {what}.")
 
 
 def _default_correction(material: Material, steps: Steps, notices: list[Notice]) -> str:

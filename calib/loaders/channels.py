@@ -67,6 +67,9 @@ class Channels:
         patterns = Counter(tuple(i for i, cell in enumerate(row) if is_number(cell)) for row in rows[:2000])
         self.numeric = max(patterns, key=lambda p: (bool(p), patterns[p], len(p)), default=())
         self._first = next((n for n, row in enumerate(rows) if self._is_sample(row)), len(rows))
+        above = [[any(map(is_number, row)), len(row)] for row in rows[max(self._first - 2, 0) : self._first + 1]]
+        if len(above) == 3 and above[1] == above[2] and above[0] == [False, above[2][1]] and above[2][1] > 1:
+            self._first -= 1  # a damaged first sample under the header, to be refused like any other
         self._width = (
             Counter(map(len, rows[self._first : self._first + 2000])).most_common(1)[0][0] if self.numeric else 0
         )

@@ -67,7 +67,8 @@ def test_bad_options_get_status_2(run, option):
 
 def test_datasets_are_listed_and_copied(run, tmp_path):
     assert [entry["name"] for entry in run("datasets", "--json").json["datasets"] if entry["simulated"]] == [
-        "simulated-two-step"
+        "simulated-notches",
+        "simulated-two-step",
     ]
     assert run("datasets", "superalloy", "-o", tmp_path).status == 0
     assert (tmp_path / "tests.csv").read_bytes() == SUPERALLOY.read_bytes()

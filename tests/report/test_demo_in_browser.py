@@ -30,9 +30,14 @@ def demo(tmp_path_factory):
 def test_index_links_every_campaign(demo):
     folder, reports = demo
     links = re.findall(r'<li><a href="([^"]+)"', (folder / "index.html").read_text(encoding="utf-8"))
-    assert links == [f"{name}/index.html" for name in ("c45", "simulated-two-step", "superalloy", "ti6al4v")]
+    assert links == [
+        f"{name}/index.html" for name in ("c45", "simulated-notches", "simulated-two-step", "superalloy", "ti6al4v")
+    ]
     assert all((folder / link).is_file() for link in links)
-    assert [name for name, report in reports.items() if report["simulated"]] == ["simulated-two-step"]
+    assert [name for name, report in reports.items() if report["simulated"]] == [
+        "simulated-notches",
+        "simulated-two-step",
+    ]
     assert all(report["citation"] and report["limits"] for report in reports.values())
 
 

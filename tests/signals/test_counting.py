@@ -161,3 +161,7 @@ def test_two_channels_need_a_choice(run, write):
     file = write("t,left,right\n0,0,0\n1,5,9\n2,0,0\n")
     assert "--column signal=" in run("count", file).err
     assert run("count", file, "--column", "signal=right", "--json").json["statistics"]["largest_range"] == 9
+
+
+def test_a_damaged_first_sample_is_not_taken_for_the_header(run, write):
+    assert "row 2" in run("count", write("time,stress\n0,#DIV/0!\n1,5\n2,0\n3,4\n")).err

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING
 from calib.report import drawing
 from calib.report.view import Column, Drawing, Listing, View, design_name
 from calib.report.views.miss import prediction_view
+from calib.report.views.multiaxial import multiaxial_view
 from calib.results import Result, column_of
 
 if TYPE_CHECKING:
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 def view(result: Result) -> View:
     if result.model == "miss":
         return prediction_view()
+    if "criterion" in result.conventions:
+        return multiaxial_view(result)
     conventions, design = result.conventions, design_name(result)
     corrected = conventions["mean_stress"] != "none"
     steps = [
@@ -47,6 +50,7 @@ def view(result: Result) -> View:
         conventions["prior_cycles"] > 0
     )
     lead += f" The signal was counted by {conventions.get('counted_from')}." * ("counted_from" in conventions)
+    lead += f" The steps below are local values ({conventions.get('local')})." * ("local" in conventions)
     return View(
         title="Life by every rule" if result.model == "all" else f"Life by {result.model}",
         lead=f"{lead} {conventions.get('design', '')}".strip(),
@@ -63,6 +67,16 @@ def view(result: Result) -> View:
             "safety_factor": "Safety factor on load, for those",
         },
         tables=[
+            Listing(
+                "part",
+                "The part",
+                [
+                    Column("name", "Property"),
+                    Column("value", "Value"),
+                    Column("unit", "Unit"),
+                    Column("origin", "Origin"),
+                ],
+            ),
             Listing("rules", "", rules),
             Listing("steps", "Steps, with their share of Miner's sum", steps, most=20),
         ],

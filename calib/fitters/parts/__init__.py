@@ -1,0 +1,1 @@
+"""From smooth specimens to parts: notches, multiaxial stress and cracks."""

@@ -1,0 +1,135 @@
+"""The non-local length d: the one that brings notched and smooth tests onto one S-N line."""
+
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+
+from calib.arrays import LN10, FloatArray, floats
+from calib.errors import InputError
+from calib.fitters.common import Confidence, MaterialSource, as_material
+from calib.fitters.likelihood.linear import LinearFit
+from calib.fitters.likelihood.small_samples import Sample
+from calib.fitters.parts.lengths import LONGEST, profiled
+from calib.fitters.parts.specimens import Specimens, Tables, analysed, completed
+from calib.loaders.geometry import Shape, read_profile
+from calib.loaders.options import ReadOptions
+from calib.material import CriticalDistance, Material, amplitude_curve
+from calib.models.notches import Crack, Field, Hole
+from calib.results import Notice, Result, Source, rows_from
+
+
+def fit_critical_distance(
+    table: Tables,
+    *,
+    material: MaterialSource = None,
+    profiles: str | PathLike[str] | None = None,
+    confidence: float | None = None,
+    save: str | PathLike[str] | None = None,
+    units: str = "si",
+    **reading: Unpack[ReadOptions],
+) -> Result:
+    """Fit d by maximum likelihood on log life, with its profile interval.
+
+    Parameters
+    ----------
+    table : tests, or a list of tables, with `hole_radius_mm`, `crack_half_length_mm` or `profile`; empty if smooth
+    material : its S-N line stands in where there are no smooth tests
+    profiles : the folder of the profile files; by default that of the table
+    save : write a copy of the material with d added
+    """
+    first = table[0] if isinstance(table, list | tuple) else table
+    folder = Path(profiles) if profiles else Path(first).parent if isinstance(first, str | PathLike) else Path()
+    fit = partial(
+        _result, material=as_material(material), folder=folder, confidence=Confidence.chosen(confidence).intervals
+    )
+    return analysed("critical-distance", table, fit, (material, save, distance_section), units, reading)
+
+
+def distance_section(result: Result) -> dict[str, Any]:
+    d = result.parameters["d"]
+    return {"critical_distance": d.value and CriticalDistance(d_mm=d.value, lower_mm=d.lower, upper_mm=d.upper)}
+
+
+def field_of(shape: Shape, folder: Path, sources: list[Source]) -> Field:
+    if sum(map(bool, (shape.hole, shape.crack, shape.profile))) != 1:
+        raise InputError(
+            f"The notch {shape} needs exactly one of a hole's radius, a crack's half-length and a profile."
+        )
+    if shape.profile:
+        profile, source = read_profile(folder / shape.profile, shape.nominal)
+        sources.append(source)
+        return profile
+    return Hole(shape.hole) if shape.hole else Crack(shape.crack or 0)
+
+
+def _result(tests: Specimens, material: Material, folder: Path, confidence: float) -> Result:
+    sources, notices, fixed = list(tests.base.inputs), list[Notice](), []
+    fields = [None if shape.is_smooth else field_of(shape, folder, sources) for shape in tests.shapes]
+    if fields[0] is not None and material.stress_life and tests.base.conventions["level"] == "stress_amplitude":
+        curve = amplitude_curve(material)
+        fixed = [
+            ([1.0, 0.0, 0.0], float(np.log(0.5) + curve.k * np.log(curve.coefficient))),
+            ([0.0, 1.0, 0.0], -curve.k),
+        ]
+        notices.append(Notice("curve-taken-as-exact", "With no smooth tests, the material's line is taken as exact."))
+    elif len(fields) < 2:
+        raise InputError(
+            "One notch geometry cannot give two unknowns, the smooth strength and d. Add smooth tests, another radius, "
+            "or --material with the smooth line."
+        )
+    failures, unknowns = int(tests.failed.sum()), 3 - len(fixed)
+    if failures < unknowns + 2:
+        raise InputError(f"Too few points: d needs {unknowns + 2} failures, and there are {failures}.")
+
+    def averages(d: float) -> FloatArray:
+        return floats([field.average(d) if field else 1 for field in fields])
+
+    def line(d: float) -> LinearFit:
+        x = np.log(tests.level * np.maximum(averages(d), 1e-9)[tests.which])
+        return LinearFit(np.column_stack([np.ones_like(x), x]), np.log(tests.cycles), tests.failed, fixed=fixed)
+
+    reach = min(LONGEST, *(field.reach for field in fields if field))
+    root = Sample(failures, failures - unknowns).coefficient_root((1 + confidence) / 2)
+    d, best = profiled(lambda length: -2 * line(length).log_likelihood, root, reach)
+    if reach < LONGEST and d.upper is None:
+        raise InputError(
+            f"A profile ends at {reach:g} mm, and the averaging length may be longer than that. Extend it."
+        )
+    fit = line(best)
+    if not fit.theta[1] < 0:
+        raise InputError("Life does not fall as the stress rises, so d cannot be fitted. Check the columns.")
+    if d.value is None:
+        notices.append(
+            Notice("not-identifiable", "These tests do not determine d. Sharper notches tell more about it.")
+        )
+    errors = (fit.y - fit.x @ fit.theta[:2]) / max(fit.scale, 1e-9)
+    for group, shape in enumerate(tests.shapes):
+        own = errors[tests.which == group]
+        if tests.failed[tests.which == group].all() and abs(own.mean()) * np.sqrt(len(own)) > 2.6:
+            notices.append(
+                Notice("lack-of-fit", f"The tests with {shape} lie off the common line; one d does not fit all.")
+            )
+    factors = dict(zip(map(str, tests.shapes), averages(best), strict=True))
+    listed = [
+        {**row, "averaged": (row["level"] or np.nan) * factors.get(row["series"], np.nan)}
+        for row in tests.base.tables["specimens"]
+    ]
+    return completed(
+        tests,
+        "critical-distance",
+        notices,
+        model="line average",
+        parameters={"d": d},
+        statistics={
+            "k": -fit.theta[1],
+            "coefficient": np.exp((np.log(0.5) - fit.theta[0]) / fit.theta[1]),
+            "scatter": fit.scale / LN10,
+        },
+        tables={"notches": rows_from(series=factors, factor=factors.values()), "specimens": listed},
+        conventions={"confidence": confidence},
+        units={"coefficient": "MPa", "averaged": "MPa"},
+        inputs=tuple(sources),
+    )

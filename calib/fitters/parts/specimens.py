@@ -1,0 +1,132 @@
+"""Smooth and notched constant-amplitude tests, pooled from their tables."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias, cast
+
+import numpy as np
+
+from calib.arrays import BoolArray, FloatArray
+from calib.atomic import write_new_file
+from calib.errors import InputError, listing
+from calib.fitters.common import MaterialSource, analyse, as_material, exclusion_notices, row_counts, statuses
+from calib.fitters.sn import usable_lives
+from calib.loaders.geometry import Shape, shapes_of
+from calib.loaders.levels import level_of, ratio_series
+from calib.loaders.options import ReadOptions
+from calib.loaders.read import TableSource, read_kind
+from calib.material import Material
+from calib.results import Notice, Result, in_units, rows_from
+from calib.tables import CONSTANT_AMPLITUDE, Table
+
+Tables: TypeAlias = "TableSource | Sequence[TableSource]"
+
+
+@dataclass(frozen=True)
+class Specimens:
+    """The arrays hold the tests in use. `which` indexes `shapes`."""
+
+    shapes: list[Shape]
+    which: Any
+    level: FloatArray
+    cycles: FloatArray
+    failed: BoolArray
+    base: Result  # the counts, rows, warnings and inputs that every such result has
+
+
+def pooled(tables: Sequence[Table]) -> Specimens:
+    levels = [level_of(table) for table in tables]
+    if len({level.meaning for level in levels}) > 1 or levels[0].unit != "MPa":
+        raise InputError("Smooth and notched tests must all give the same kind of nominal stress.")
+    tables = [usable_lives(table, level, drop_runouts=False)[0] for table, level in zip(tables, levels, strict=True)]
+    ratios = {name for table in tables for name, rows in ratio_series(table).items() if (rows & table.in_use).any()}
+    if len(ratios) > 1:
+        raise InputError(f"These tests mix load ratios ({listing(sorted(ratios))}). Choose one with --where.")
+    shapes, level = (
+        [shape for table in tables for shape in shapes_of(table)],
+        np.concatenate([each.values for each in levels]),
+    )
+    names, rows, used, runout, reasons = (
+        np.concatenate([getattr(table, name) for table in tables])
+        for name in ("specimens", "rows", "in_use", "runout", "excluded")
+    )
+    cycles, in_use = (
+        np.concatenate([table.numbers["cycles"] for table in tables]),
+        [s for s, u in zip(shapes, used, strict=True) if u],
+    )
+    distinct = sorted(dict.fromkeys(in_use), key=lambda shape: not shape.is_smooth)
+    if all(shape.is_smooth for shape in distinct):
+        raise InputError(
+            "No test has a notch. Add the columns kt and notch_radius_mm, or hole_radius_mm, crack_half_length_mm "
+            "or profile."
+        )
+    series = [str(shape) if is_used else "" for shape, is_used in zip(shapes, used, strict=True)]
+    listed = rows_from(
+        specimen=names,
+        row=rows,
+        series=series,
+        level=level,
+        cycles=cycles,
+        runout=runout,
+        status=statuses(reasons, runout),
+        note=reasons,
+    )
+    base = Result(
+        "",
+        method="mle",
+        counts=row_counts(used, runout),
+        tables={"specimens": listed},
+        warnings=(*exclusion_notices(names, reasons), *(notice for table in tables[1:] for notice in table.warnings)),
+        conventions={"level": levels[0].meaning, "distribution": "lognormal"},
+        units={"level": "MPa"},
+        inputs=tuple(table.source for table in tables[1:]),
+    )
+    return Specimens(
+        distinct, np.array([distinct.index(shape) for shape in in_use]), level[used], cycles[used], ~runout[used], base
+    )
+
+
+def completed(tests: Specimens, analysis: str, notices: Sequence[Notice], **parts: Any) -> Result:
+    base = tests.base
+    merged: dict[str, Any] = {
+        name: {**getattr(base, name), **value} if isinstance(value, dict) else value for name, value in parts.items()
+    }
+    return replace(base, analysis=analysis, warnings=(*notices, *base.warnings), **merged)
+
+
+def analysed(
+    name: str,
+    table: Tables,
+    fit: Callable[[Specimens], Result],
+    saving: tuple[MaterialSource, str | PathLike[str] | None, Callable[[Result], dict[str, Any]]],
+    units: str,
+    reading: ReadOptions,
+) -> Result:
+    """`saving` is the material, the file for its copy, and what that copy gains from the result."""
+    first, *others = cast("list[TableSource]", table if isinstance(table, list | tuple) else [table])
+    if others and reading.get("exclude"):
+        raise InputError("--exclude works on one table. For several, list them in a campaign.toml.")
+    more = [read_kind(each, (CONSTANT_AMPLITUDE,), reading) for each in others]
+    for each in more:
+        each.require_kind((CONSTANT_AMPLITUDE,), f"`fit {name}`")
+    result = analyse(
+        first,
+        CONSTANT_AMPLITUDE,
+        lambda rows: fit(pooled([rows, *more])),
+        name=name,
+        by=None,
+        units="si",
+        reading=reading,
+    )
+    material, path, gained = saving
+    if path is not None:
+        if not all((update := gained(result)).values()):
+            raise InputError(
+                "These tests do not determine the length, so nothing was saved. Run without --save to see why."
+            )
+        update |= {"simulated": True} if any(source.simulated for source in result.inputs) else {}
+        copy: Material = as_material(material).model_copy(update=update)
+        write_new_file(Path(path), copy.to_toml().encode())
+    return in_units(result, units)

@@ -1,0 +1,120 @@
+"""The notch or crack of each specimen, and elastic stress profiles."""
+
+import re
+from dataclasses import dataclass
+from os import PathLike
+
+import numpy as np
+
+from calib.arrays import BoolArray
+from calib.errors import InputError
+from calib.loaders.channels import Channels
+from calib.loaders.numbers import is_missing, read_number
+from calib.models.notches import Profile
+from calib.results import Source
+from calib.tables import Table
+from calib.units import find_unit
+
+_HEADERS = {
+    "kt": r"k ?t|stress concentration( factor)?|formzahl",
+    "radius": r"(notch |root |notch root )radius|kerbradius",
+    "hole": r"hole radius",
+    "crack": r"crack half[ -]length",
+    "profile": r"profile",
+    "nominal": r"profile nominal",
+}
+_DIMENSIONS = {"radius": "length", "hole": "length", "crack": "length", "nominal": "stress"}
+LARGEST_KT = 30
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Lengths in mm. `nominal` is the nominal stress of the run that gave the profile."""
+
+    kt: float | None = None
+    radius: float | None = None
+    hole: float | None = None
+    crack: float | None = None
+    profile: str | None = None
+    nominal: float | None = None
+
+    @property
+    def is_smooth(self) -> bool:
+        return (self.kt or 1) == 1 and not (self.hole or self.crack or self.profile or (self.radius and not self.kt))
+
+    def __str__(self) -> str:
+        words = {
+            "hole": "hole r = {:g} mm",
+            "crack": "crack a = {:g} mm",
+            "kt": "Kt = {:g}",
+            "radius": "r = {:g} mm",
+            "profile": "{}",
+        }
+        return (
+            "smooth"
+            if self.is_smooth
+            else ", ".join(text.format(getattr(self, key)) for key, text in words.items() if getattr(self, key))
+        )
+
+
+def _cell(table: Table, key: str, header: str, row: int) -> float | str | None:
+    text = table.typed[header][row]
+    if is_missing(text) or text.lower() in ("smooth", "inf", "∞") or not table.in_use[row]:
+        return None
+    if key == "profile":
+        return str(text)
+    place, number = f'{table.source}, row {table.rows[row]}, column "{header}"', read_number(text)
+    # No notch is measured in thousands, so either mark is a decimal one.
+    readings = [each for each in ((number.by_point, number.by_comma) if number else ()) if each is not None]
+    if not readings or min(readings) < 0:
+        raise InputError(f'{place}: "{text}" is no positive number. Leave it empty for a smooth specimen.')
+    if key == "kt":
+        if min(readings) < 1:
+            raise InputError(f"{place}: K_t cannot be under 1, and is {text}. A smooth specimen has 1.")
+        return min(readings)
+    unit = find_unit(_parts(header)[1])
+    if unit is None or unit.dimension != _DIMENSIONS[key]:
+        raise InputError(f"{place} needs its unit in the header, such as [{'MPa' if key == 'nominal' else 'mm'}].")
+    return min(readings) * unit.factor or None
+
+
+def _parts(header: str) -> tuple[str, str]:
+    found = re.fullmatch(
+        r"(.*?)[ (\[]+(mm|[µμu]m|inch|mpa|ksi|-)[)\]]?", name := header.replace("_", " ").strip(), re.I
+    )
+    return (found[1], found[2]) if found else (name, "")
+
+
+def shapes_of(table: Table) -> list[Shape]:
+    columns = {
+        key: h for key, pattern in _HEADERS.items() for h in table.typed if re.fullmatch(pattern, _parts(h)[0], re.I)
+    }
+    if not columns:
+        return [Shape()] * len(table)
+    shapes = [Shape(**{key: _cell(table, key, h, row) for key, h in columns.items()}) for row in range(len(table))]  # type: ignore[arg-type]
+    return [Shape() if shape.is_smooth else shape for shape in shapes]
+
+
+def smooth_rows(table: Table) -> BoolArray:
+    return np.array([shape.is_smooth for shape in shapes_of(table)], dtype=bool)
+
+
+def read_profile(path: str | PathLike[str], nominal: float | None) -> tuple[Profile, Source]:
+    """Two columns: the distance from the root, and the stress, per nominal stress unless `nominal` is given."""
+    sheet = Channels(path, {})
+    if len(sheet.numeric) != 2:
+        raise InputError(f"{sheet.name}: a profile has two columns of numbers, distance and stress.")
+    distance, stress = sheet.numbers(sheet.numeric)
+    distance = distance * sheet.factor("distance", sheet.numeric[0], "length")
+    unit = find_unit(sheet.unit("stress", sheet.numeric[1]))
+    stress = stress * (unit.factor if unit else 1) / (nominal or 1)
+    if not nominal and ((unit and unit.dimension == "stress") or stress[0] > LARGEST_KT):
+        raise InputError(
+            f"{sheet.name} holds stresses, so it needs the nominal stress of its run: the tests' column "
+            "profile_nominal_MPa, or --part nominal=VALUE. Or divide the profile by it."
+        )
+    if len(distance) < 2 or distance[0] != 0 or (np.diff(distance) <= 0).any():
+        raise InputError(f"{sheet.name}: the distance must start at 0, the notch root, and rise from row to row.")
+    if stress[0] < 1:
+        raise InputError(f"{sheet.name} starts at {stress[0]:.3g} times the nominal stress, and K_t cannot be under 1.")
+    return Profile(sheet.name, distance, stress), sheet.source

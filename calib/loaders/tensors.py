@@ -1,0 +1,75 @@
+"""Histories of stress or strain tensors, as loops with their counts."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from calib.arrays import FloatArray, floats
+from calib.errors import InputError
+from calib.loaders.channels import Channels
+
+_PLACES = {"xx|11": 0, "yy|22": 1, "zz|33": 2, "xy|yx|12": 3, "yz|zy|23": 4, "zx|xz|13|31": 5}
+_KINDS = {"stress": "s|sig|sigma|stress|σ|t|tau|τ", "strain": "e|eps|epsilon|strain|ε", "shear": "g|gamma|γ"}
+
+
+@dataclass(frozen=True)
+class Tensors:
+    samples: FloatArray  # (rows, 6), in MPa or as tensor strains
+    is_strain: bool
+    runs: list[slice] | None  # the rows of each step, if the file has steps
+    counts: FloatArray | None
+    unit_assumed: bool
+
+
+def tensor_columns(channels: Channels) -> list[tuple[int, int, str]]:
+    """Each component's column, its place in the tensor and its kind."""
+    return [
+        (index, place, kind)
+        for index, header in enumerate(channels.headers)
+        for suffix, place in _PLACES.items()
+        for kind, prefix in _KINDS.items()
+        if re.match(rf"({prefix})[ _]?({suffix})(?![a-z\d])", header, re.I)
+    ]
+
+
+def read_tensors(channels: Channels) -> Tensors:
+    channels.check_roles(["stress", "strain", "step", "cycles"])
+    found = tensor_columns(channels)
+    if len({place for _, place, _ in found}) < len(found) or len({kind == "stress" for *_, kind in found}) != 1:
+        raise InputError(
+            f"{channels.name} must hold each component once, as stresses (sxx, sxy, …) or strains (exx, …)."
+        )
+    is_strain, values = found[0][2] != "stress", channels.numbers([index for index, *_ in found])
+    role, dimension, default = ("strain", "ratio", "-") if is_strain else ("stress", "stress", "MPa")
+    known = {index for index, *_ in found}
+    step, cycles = channels.find("step", r"^(step|block|loop)$"), channels.find("cycles", r"^cycles$")
+    for index in set(channels.numeric) - known - {step, cycles}:
+        if not re.match(r"(time|t|index)\b", channels.headers[index].replace("_", " "), re.I):
+            raise InputError(
+                f'{channels.name}: "{channels.headers[index]}" is no tensor component. Name it like sxy, or remove it.'
+            )
+    if any(re.search("ampl|mean|range|max|min", channels.headers[index], re.I) for index in known):
+        raise InputError(f"{channels.name}: give each loop as its samples, such as a peak row and a valley row.")
+    samples = np.zeros((values.shape[1], 6))
+    for (index, place, kind), column in zip(found, values, strict=True):
+        samples[:, place] = column * channels.factor(role, index, dimension, default) / (2 if kind == "shear" else 1)
+    if is_strain and (np.abs(samples).max() > 0.1 or not {0, 1, 2} <= {place for _, place, _ in found}):
+        raise InputError(f"{channels.name}: strains need exx, eyy and ezz, and their unit if it is not a fraction.")
+    assumed = not is_strain and not all(channels.unit(role, index) for index in known)
+    if step is None and cycles is None:
+        return Tensors(samples, is_strain, None, None, assumed)
+    if cycles is None:
+        cycles = channels.only("cycles", [])
+    names = np.array(channels.texts(step) if step is not None else [""] * len(samples))
+    edges = [0, *(np.flatnonzero(names[1:] != names[:-1]) + 1), len(names)]
+    runs = [slice(start, end) for start, end in pairwise(edges)]
+    given = channels.numbers([cycles], gaps=True)[0]
+    counts = [set(given[run][np.isfinite(given[run])]) for run in runs]
+    for run, count in zip(runs, counts, strict=True):
+        if len(count) != 1 or min(count) <= 0 or run.stop - run.start < 2:
+            raise InputError(
+                f'{channels.name}: step "{names[run.start]}" needs two rows or more, and one number of cycles.'
+            )
+    return Tensors(samples, is_strain, runs, floats([count.pop() for count in counts]), assumed)

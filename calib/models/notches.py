@@ -1,0 +1,75 @@
+"""Notch factors, Neuber's rule, and the non-local average of Mikhailov and Namestnikova's Eq. 10."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib.arrays import FloatArray, floats
+from calib.errors import InputError
+from calib.models.strain_life import CyclicCurve
+
+NOTCH_EXPONENTS = {"peterson": 1.0, "neuber": 0.5}
+
+
+def notch_factor(formula: str, kt: ArrayLike, radius: ArrayLike, length: ArrayLike) -> FloatArray:
+    """K_f by "peterson" or "neuber", from the notch radius and that formula's material length [mm]."""
+    return floats(1 + (floats(kt) - 1) / (1 + (floats(length) / floats(radius)) ** NOTCH_EXPONENTS[formula]))
+
+
+def neuber_stress(curve: CyclicCurve, elastic: FloatArray) -> FloatArray:
+    """The stress on the cyclic curve whose product with its strain is that of the elastic stress [MPa]."""
+    low, high = np.zeros_like(elastic), elastic
+    for _ in range(60):
+        middle = (low + high) / 2
+        over = middle * curve.strain(middle) > elastic**2 / curve.modulus
+        low, high = np.where(over, low, middle), np.where(over, middle, high)
+    return floats(high)
+
+
+@dataclass(frozen=True)
+class Hole:
+    """A circular hole in a wide plate, by Kirsch's solution. `average` is over d from the edge, per nominal stress."""
+
+    radius: float
+    reach = np.inf
+
+    def average(self, d: float) -> float:
+        ratio = self.radius / (self.radius + d)
+        return (1 + ratio) * (2 + ratio**2) / 2
+
+
+@dataclass(frozen=True)
+class Crack:
+    """A centre crack in a wide plate."""
+
+    half_length: float
+    reach = np.inf
+
+    def average(self, d: float) -> float:
+        return float(np.sqrt(1 + 2 * self.half_length / d))
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Elastic stress per nominal stress against the distance from the notch root, straight between its points."""
+
+    name: str
+    distance: FloatArray
+    stress: FloatArray
+
+    @property
+    def reach(self) -> float:
+        return float(self.distance[-1])
+
+    def average(self, d: float) -> float:
+        if d > self.reach * (1 + 1e-9):
+            raise InputError(
+                f"The profile {self.name} ends at {self.reach:g} mm, short of the averaging length {d:.3g} mm. "
+                "Extend it."
+            )
+        places = np.append(self.distance[self.distance < d], d)
+        return float(np.trapezoid(np.interp(places, self.distance, self.stress), places) / d)
+
+
+Field = Hole | Crack | Profile

@@ -1,0 +1,77 @@
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calib.report import drawing
+from calib.report.view import Drawing, View
+from calib.report.views.critical_distance import REFERENCE
+from calib.results import Result, column_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def view(result: Result) -> View:
+    given = result.conventions
+    growth = [
+        Drawing("length", "Half-length against cycles.", _draw_length),
+        Drawing(
+            "rate",
+            "Growth rate. It dips where the tip leaves the length d that was damaged during the delay.",
+            _draw_rate,
+        ),
+    ]
+    caption = f"The amplitude that starts a crack of each size in {given['short_crack_cycles']:.3g} cycles."
+    return View(
+        title="Crack start and growth",
+        lead=(
+            f"A centre crack in a wide elastic plate, from a half-length of {given['start']:g} to {given['end']:g} "
+            f"mm, with d = {given['d']:.3g} mm. These are median lives from the S-N line, not from measured growth "
+            "rates."
+        ),
+        constants={},
+        findings={
+            "stress": "Nominal amplitude",
+            "life": "Life",
+            "delay": "Cycles until it starts",
+            "growth_cycles": "Cycles of growth",
+            "cycles": "Cycles in all",
+            "error": "Relative error of the growth's integration",
+        },
+        drawings=[*growth * bool(result.tables["growth"]), Drawing("short-cracks", caption, _draw_short_cracks)],
+        methods=[
+            "Ahead of the tip, the stress averaged over 2d does damage by Miner's rule; the tip advances where that "
+            "reaches 1."
+        ],
+        references=[REFERENCE],
+    )
+
+
+def _draw_length(axes: "Axes", result: Result) -> None:
+    cycles, lengths = (column_of(result.tables["growth"], key) for key in ("cycles", "half_length"))
+    drawing.line(axes, np.append(0, cycles), np.append(lengths[0], lengths), "Crack", color=drawing.colour(0))
+    axes.plot(cycles[0], lengths[0], "o", color=drawing.colour(1), label=" Start")
+    axes.set(xlim=(0, None))
+    axes.locator_params(axis="x", nbins=6)
+    drawing.frame(axes, "Cycles", "Half-length [mm]", "y")
+
+
+def _draw_rate(axes: "Axes", result: Result) -> None:
+    rows = result.tables["growth"]
+    drawing.line(axes, column_of(rows, "intensity"), column_of(rows, "rate"), "Crack", color=drawing.colour(0))
+    drawing.frame(axes, "Stress intensity amplitude [MPa√m]", "Growth rate [mm/cycle]", "xy")
+
+
+def _draw_short_cracks(axes: "Axes", result: Result) -> None:
+    sizes, stress = (column_of(result.tables["short_cracks"], key) for key in ("half_length", "stress"))
+    smooth, d = result.statistics["smooth_strength"], result.conventions["d"]
+    drawing.line(axes, sizes, stress, "Non-local", color=drawing.colour(0))
+    drawing.line(
+        axes, sizes[sizes < 2 * d], np.full((sizes < 2 * d).sum(), smooth), "Smooth", color=drawing.GREY, ls=":"
+    )
+    long = sizes[sizes > d / 4]
+    drawing.line(axes, long, smooth * np.sqrt(d / (2 * long)), "Constant stress intensity", color=drawing.GREY, ls="--")
+    axes.plot(
+        result.conventions["start"], result.statistics["stress"], "o", color=drawing.colour(1), label=" This crack"
+    )
+    drawing.frame(axes, "Half-length [mm]", f"Nominal amplitude [{result.units['stress']}]", "xy")

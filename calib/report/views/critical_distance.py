@@ -1,0 +1,43 @@
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calib.report import drawing
+from calib.report.view import STATUS, Column, Drawing, Listing, View
+from calib.report.views.notch import SERIES, SPECIMEN_COLUMNS, draw_series
+from calib.results import Result, column_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+REFERENCE = (
+    "S. E. Mikhailov and I. V. Namestnikova, Local and non-local normalised equivalent strain functionals for "
+    "cyclic fatigue."
+)
+
+
+def view(result: Result) -> View:
+    return View(
+        title="Critical distance",
+        lead="The elastic stress is averaged over the length d from the notch root, and read on one S-N line.",
+        constants={"d": "the non-local length"},
+        findings={"k": "Slope k of the common line", "coefficient": "Its coefficient", "scatter": "Scatter of log10 N"},
+        tables=[Listing("notches", "", [SERIES, Column("factor", "Averaged over nominal stress", 3)])],
+        specimens=[Listing("specimens", "Specimens", [*SPECIMEN_COLUMNS, Column("averaged", "Averaged"), *STATUS])],
+        drawings=[Drawing("collapse", "All tests in averaged stress. With the right d they share one line.", _draw)],
+        methods=[
+            "d and the line are fitted by maximum likelihood on log life, with runouts censored; the interval is "
+            "the profile likelihood's."
+        ],
+        references=[REFERENCE],
+    )
+
+
+def _draw(axes: "Axes", result: Result) -> None:
+    draw_series(axes, result, "averaged")
+    lives = column_of(result.tables["specimens"], "cycles")
+    ends = np.array([np.nanmin(lives) / 1.5, np.nanmax(lives) * 1.5])
+    drawing.line(
+        axes, ends, result.statistics["coefficient"] * (2 * ends) ** (-1 / result.statistics["k"]), "Common line"
+    )
+    drawing.frame(axes, "Life [cycles]", f"Averaged stress [{result.units['averaged']}]", "xy")

@@ -1,0 +1,50 @@
+from typing import TYPE_CHECKING
+
+from calib.report import drawing
+from calib.report.view import Column, Drawing, Listing, View
+from calib.report.views.critical_distance import REFERENCE
+from calib.results import Result, column_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_NAMES = {"sines": "Sines's criterion", "crossland": "Crossland's criterion", "plane": "the critical plane"}
+
+
+def multiaxial_view(result: Result) -> View:
+    steps = [
+        Column("step", "Loop"),
+        Column("amplitude", "Von Mises amplitude"),
+        Column("hydrostatic_mean", "Hydrostatic mean"),
+    ]
+    steps += [
+        Column("hydrostatic_max", "Maximum"),
+        Column("cycles", "Cycles", None),
+        Column("life", "Life", blank="infinite"),
+    ]
+    rule = "Miner's rule" if result.model == "miner" else "the functional of Eq. 7"
+    return View(
+        title=f"Multiaxial life by {_NAMES[result.method]}",
+        lead=f"Median life from the sloping R = -1 and R = 0 lines, with no fatigue limit, summed by {rule}.",
+        constants={"beta": "the exponent of Eq. 7; 1 is Eq. 6"},
+        findings={
+            "life": "Life",
+            "cycles": "Life in cycles",
+            "repeats": "Life in repeats",
+            "miner_sum": "Miner sum at failure",
+            "normal": "Normal of the plane",
+        },
+        tables=[Listing("steps", "Loops", steps, most=20)],
+        drawings=[Drawing("damage", "The approach to failure, which is at 1.", _draw)] * bool(result.tables["course"]),
+        references=[REFERENCE],
+    )
+
+
+def _draw(axes: "Axes", result: Result) -> None:
+    rows = result.tables["course"]
+    drawing.line(
+        axes, column_of(rows, "cycles"), column_of(rows, "value"), _NAMES[result.method], color=drawing.colour(0)
+    )
+    axes.set(xlim=(0, None), ylim=(0, 1.05))
+    axes.locator_params(axis="x", nbins=6)
+    drawing.frame(axes, "Cycles", "Miner sum [-]" if result.model == "miner" else "Λ, 1 / safety factor [-]")

@@ -1,0 +1,111 @@
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calib.models.notches import NOTCH_EXPONENTS, notch_factor
+from calib.report import drawing
+from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, interval
+from calib.results import Result, column_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SERIES = Column("series", "Geometry")
+SPECIMEN_COLUMNS = (
+    Column("specimen", "Specimen"),
+    ROW,
+    SERIES,
+    Column("level", "Nominal stress"),
+    Column("cycles", "Cycles", None),
+)
+
+
+def view(result: Result) -> View:
+    factor = [Column("kf", "K_f", 3), interval("kf")]
+    has_lengths = any(parameter.value for parameter in result.parameters.values())
+    return View(
+        title="Notches",
+        lead="K_f is the smooth specimens' median strength over the notched ones' at one life, in nominal stress.",
+        constants={"peterson": "Peterson's length a", "neuber": "Neuber's length ρ"},
+        findings={"life": "Life at which they hold", "scatter": "Scatter of log10 N"},
+        tables=[
+            Listing(
+                "notches",
+                f"At {result.statistics['life']:.0f} cycles",
+                [SERIES, Column("kt", "K_t", 3), *factor, Column("q", "q", 2), interval("q", digits=2)],
+            ),
+            Listing(
+                "curves",
+                "S-N lines, S = coefficient · (2N)^(-1/k)",
+                [SERIES, Column("k", "k", 3), Column("coefficient", "Coefficient")],
+            ),
+            Listing(
+                "kf",
+                "K_f against life",
+                [Column("cycles", "Cycles", 2), SERIES, *factor, Column("extrapolated", "Extrapolated")],
+                brief=False,
+            ),
+        ],
+        specimens=[Listing("specimens", "Specimens", [*SPECIMEN_COLUMNS, *STATUS])],
+        drawings=[
+            Drawing("curves", "Smooth and notched S-N lines.", _draw_curves),
+            Drawing("kf", "K_f against life, with its interval.", _draw_factors),
+            *[Drawing("sensitivity", "Notch sensitivity against radius.", _draw_sensitivity)] * has_lengths,
+        ],
+        methods=[
+            "One Basquin line is fitted to each geometry by maximum likelihood, with a common lognormal scatter and "
+            "runouts censored. Intervals of K_f are by the delta method with Student's t. q = (K_f - 1) / (K_t - "
+            "1). Peterson's q = 1 / (1 + a/r) and Neuber's q = 1 / (1 + √(ρ/r)) are fitted to ln K_f by generalised "
+            "least squares."
+        ],
+    )
+
+
+def draw_series(axes: "Axes", result: Result, level: str) -> list[str]:
+    rows = result.tables["specimens"]
+    names = sorted(dict.fromkeys(row["series"] for row in rows if row["series"]), key=lambda name: name != "smooth")
+    for series, name in enumerate([*names, ""]):
+        drawing.points(axes, [row for row in rows if row["series"] == name], "cycles", level, name, series)
+    return names
+
+
+def _draw_curves(axes: "Axes", result: Result) -> None:
+    names = draw_series(axes, result, "level")
+    for curve in result.tables["curves"]:
+        lives = column_of([row for row in result.tables["specimens"] if row["series"] == curve["series"]], "cycles")
+        ends = np.array([lives.min() / 1.5, lives.max() * 1.5])
+        drawing.line(
+            axes,
+            ends,
+            curve["coefficient"] * (2 * ends) ** (-1 / curve["k"]),
+            color=drawing.colour(names.index(curve["series"])),
+        )
+    drawing.frame(axes, "Life [cycles]", f"Nominal stress [{result.units['level']}]", "xy")
+
+
+def _draw_factors(axes: "Axes", result: Result) -> None:
+    for series, notch in enumerate(result.tables["notches"], 1):
+        rows, tint = [row for row in result.tables["kf"] if row["series"] == notch["series"]], drawing.colour(series)
+        drawing.line(axes, column_of(rows, "cycles"), column_of(rows, "kf"), notch["series"], color=tint)
+        cycles, lower, upper = (column_of(rows, key) for key in ("cycles", "kf_lower", "kf_upper"))
+        axes.fill_between(cycles, lower, upper, color=tint, alpha=0.15, lw=0)
+    drawing.frame(axes, "Life [cycles]", "K_f [-]", "x")
+
+
+def _draw_sensitivity(axes: "Axes", result: Result) -> None:
+    radius, q, lower, upper = (
+        column_of(result.tables["notches"], key) for key in ("radius", "q", "q_lower", "q_upper")
+    )
+    axes.errorbar(
+        radius, q, np.abs([q - lower, upper - q]), fmt="o", color=drawing.colour(0), capsize=3, label=" Tests"
+    )
+    radii = np.geomspace(np.nanmin(radius) / 3, np.nanmax(radius) * 3)
+    for name, style in zip(NOTCH_EXPONENTS, ("-", "--"), strict=True):
+        drawing.line(
+            axes,
+            radii,
+            notch_factor(name, 2, radii, result.parameters[name].value or np.nan) - 1,
+            name.title(),
+            ls=style,
+        )
+    drawing.frame(axes, "Notch radius [mm]", "Notch sensitivity q [-]", "x")
