@@ -10,8 +10,11 @@ from calib.version import __version__
 
 if TYPE_CHECKING:
     from calib import models
+    from calib.campaign.compare import compare
     from calib.campaign.datasets import dataset_path
+    from calib.campaign.export import export_material
     from calib.campaign.output import write_report
+    from calib.campaign.verify import verify_report
     from calib.errors import CalibError, FitError, InputError
     from calib.fitters.a_factor import fit_a_factor
     from calib.fitters.count import count_cycles
@@ -49,8 +52,10 @@ __all__ = [
     "RuleConstant",
     "Table",
     "__version__",
+    "compare",
     "count_cycles",
     "dataset_path",
+    "export_material",
     "fit_a_factor",
     "fit_critical_distance",
     "fit_gassner",
@@ -71,6 +76,7 @@ __all__ = [
     "read_table",
     "reduce_records",
     "reproduce",
+    "verify_report",
     "write_report",
 ]
 
@@ -99,6 +105,9 @@ _HOMES = {
     "fitters.parts.notch": ("fit_notch",),
     "fitters.parts.critical_distance": ("fit_critical_distance",),
     "fitters.parts.crack": ("grow_crack",),
+    "campaign.verify": ("verify_report",),
+    "campaign.export": ("export_material",),
+    "campaign.compare": ("compare",),
     "results": ("Parameter", "Result"),
     "tables": ("Table",),
 }

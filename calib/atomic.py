@@ -68,6 +68,17 @@ def is_own_output(path: Path) -> bool:
     return sha256(path.read_bytes()) in _written_before(path.parent).get(path.name, [])
 
 
+def changed_outputs(folder: Path) -> list[str]:
+    """The files that calib wrote into `folder` and that are no longer as it left them."""
+    listed = _written_before(folder)
+    changed = [
+        name
+        for name, known in listed.items()
+        if not (folder / name).is_file() or sha256((folder / name).read_bytes()) not in known
+    ]
+    return changed if listed else [MANIFEST]
+
+
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write `files` into `folder`, replacing or removing only what calib wrote there and nobody changed."""
     before = _written_before(folder)

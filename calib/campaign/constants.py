@@ -188,7 +188,7 @@ def _rule_constants(result: Result) -> dict[str, RuleConstants]:
     return found
 
 
-def _preference(result: Result) -> tuple[bool, bool, bool, int]:
+def preference(result: Result) -> tuple[bool, bool, bool, int]:
     """Fully reversed first; then a supported knee, separate strain-life lines, and the larger sample."""
     is_reversed = result.conventions.get("tested_at", "ratio -1").endswith("ratio -1")
     return not is_reversed, result.model == "basquin", result.method == "direct", -result.counts.get("used", 0)
@@ -200,7 +200,7 @@ def assemble(given: Material, results: Sequence[tuple[str, Result]]) -> tuple[Ma
     `results` pairs each result with the words that tell its tests from the others.
     """
     offers: dict[str, list[tuple[str, Result, Constants | None]]] = {}
-    for subject, result in sorted(results, key=lambda pair: _preference(pair[1])):
+    for subject, result in sorted(results, key=lambda pair: preference(pair[1])):
         for name, section in sections_from(result).items():
             offers.setdefault(name, []).append((subject, result, section))
     update: dict[str, Any] = {}

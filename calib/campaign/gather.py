@@ -36,12 +36,13 @@ class Gathered:
     unread: tuple[tuple[str, str], ...]  # what, and why
     inputs: tuple[Source, ...]
     folder: Path  # in which the files that the campaign names lie
+    logo: bytes | None
 
 
 def _table_files(folder: Path) -> list[Path]:
-    """Hidden files and the lock files that Excel leaves beside an open workbook are no tables."""
+    """Hidden files, Excel's lock files and an earlier report's workbook are no tables."""
     files = (path for path in sorted(folder.iterdir()) if path.is_file() and path.suffix.lower() in TABLE_SUFFIXES)
-    return [path for path in files if not path.name.startswith((".", "~$"))]
+    return [path for path in files if not path.name.startswith((".", "~$")) and not is_own_output(path)]
 
 
 def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, reading: ReadOptions) -> Gathered:
@@ -83,7 +84,14 @@ def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, read
         or (paths[0].resolve().parent.name if paths[0] in settings else paths[0].resolve().stem)
     )
     home = settings[0].parent if settings else files[0][0].parent
-    return Gathered(name, campaign, given, tuple(entries), tuple(unread), tuple(inputs), home)
+    return Gathered(name, campaign, given, tuple(entries), tuple(unread), tuple(inputs), home, _logo(campaign, home))
+
+
+def _logo(campaign: Campaign, folder: Path) -> bytes | None:
+    try:
+        return (folder / campaign.lab.logo).read_bytes() if campaign.lab.logo else None
+    except OSError as error:
+        raise InputError(f"Cannot read the logo {campaign.lab.logo}: {error.strerror}. Check [lab].") from None
 
 
 def _read(

@@ -39,6 +39,7 @@ class Lab(Section):
     report_number: str | None = None
     prepared_by: str | None = None
     approved_by: str | None = None
+    logo: str | None = None
 
 
 class SnOptions(Section):
@@ -126,6 +127,7 @@ class Options(Section):
     reliability: float | None = None
     seed: int | None = Field(default=None, ge=0)
     units: Literal["si", "us"] = "si"
+    paper: Literal["a4", "letter"] | None = None
     sn: SnOptions = SnOptions()
     strain_life: StrainLifeOptions = StrainLifeOptions()
     staircase: StaircaseOptions = StaircaseOptions()

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from calib.cli import fit, predict, publications, records, reports, tables
+from calib.cli import exchange, fit, predict, publications, records, reports, tables
 from calib.errors import CalibError
 from calib.version import __version__
 
@@ -22,6 +22,7 @@ app.add_typer(tables.app)
 app.add_typer(publications.app)
 app.add_typer(predict.app)
 app.add_typer(records.app)
+app.add_typer(exchange.app)
 app.add_typer(fit.app, name="fit")
 app.add_typer(predict.plans, name="plan")
 

@@ -4,28 +4,43 @@ import sys
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Argument, Exit, Option, Typer
 
 import calib
 from calib.cli.options import READING, Json, shared
 from calib.cli.show import print_json
+from calib.errors import InputError
+from calib.progress import showing
 
 app = Typer()
+MOST_PROBLEMS = 12
 Output = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 
 
 @app.command()
 @shared("material", *READING, "by", "confidence", "reliability", "seed", "units")
 def report(
-    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Tables, workbooks, folders or a campaign.toml.")],
+    paths: Annotated[
+        list[Path] | None, Argument(metavar="PATH...", help="Tables, workbooks, folders or a campaign.toml.")
+    ] = None,
     output: Output = Path("calib-report"),
+    paper: Annotated[str | None, Option(metavar="a4|letter", help="Of the datasheet; letter with --units us.")] = None,
+    verify: Annotated[
+        Path | None, Option(metavar="DIR", help="Compute this report again, and say if it holds.")
+    ] = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
     """Analyse a campaign and write its report."""
     from calib.report.terminal import printable
 
-    document = calib.write_report(paths, output, **options)
+    if verify is not None:
+        if options or paper:
+            raise InputError("--verify uses the report's own options. Give no others.")
+        _verify(verify, paths or [], as_json)
+        return
+    with showing("Reporting"):
+        document = calib.write_report(paths or [], output, paper=paper and paper.lower(), **options)
     if as_json:
         print_json(document)
         return
@@ -39,7 +54,24 @@ def report(
         )
     for skipped in document["not_run"]:
         print(printable(f"Not run: {skipped['analysis']}. {skipped['reason']}"), file=sys.stderr)
-    print(f"Open {output / 'index.html'}")
+    print(f"Open {output / 'index.html'} or {output / 'datasheet.pdf'}")
+
+
+def _verify(folder: Path, paths: list[Path], as_json: bool) -> None:
+    from calib.report.terminal import printable
+
+    with showing("Verifying"):
+        found = calib.verify_report(folder, paths)
+    if as_json:
+        print_json(found)
+    else:
+        print("The report holds." if found["holds"] else "The report does not hold.")
+        for problem in found["problems"][:MOST_PROBLEMS]:
+            print(f"! {printable(problem)}")
+        if (more := len(found["problems"]) - MOST_PROBLEMS) > 0:
+            print(f"… and {more} more; --json gives them all.")
+    if not found["holds"]:
+        raise Exit(1)
 
 
 @app.command()

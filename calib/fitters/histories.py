@@ -46,7 +46,7 @@ class Conversion:
     life_factor: float = 1.0
     limit_factor: float = 1.0
 
-    def _bend_and_limit(self) -> tuple[float, float]:
+    def bend_and_limit(self) -> tuple[float, float]:
         """The knee (NaN if none), and the amplitude under which life is infinite. With k2, a lone limit is a knee."""
         line = self.material.stress_life
         if line is None:
@@ -70,7 +70,7 @@ class Conversion:
         threshold = self.threshold or material.yield_strength_MPa
         on_line = np.maximum(life_along(self.path, material, threshold)(amplitudes) * self.life_factor, 1e-30)
         lives, k = on_line, amplitude_curve(material).k if line else np.nan
-        bend, limit = self._bend_and_limit()
+        bend, limit = self.bend_and_limit()
         if line and line.k2:
             with np.errstate(divide="ignore", over="ignore"):
                 lives = lives * np.maximum(bend / amplitudes, 1) ** (line.k2 - k)

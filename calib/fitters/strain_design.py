@@ -15,7 +15,7 @@ from calib.fitters.likelihood.limits import limits_for
 from calib.fitters.likelihood.linear import LinearFit
 from calib.models.distributions import NORMAL
 from calib.models.strain_life import StrainLifeCurve
-from calib.results import Row, rows_from
+from calib.results import Row, column_of, rows_from
 
 
 def design_rows(
@@ -43,3 +43,19 @@ def design_rows(
         design_cycles=design,
         extrapolated=outside(strains, lives.level[lives.failed]),
     )
+
+
+def strength_rows(
+    curve: StrainLifeCurve, lives: Lives, cycles: FloatArray, confidence: Confidence, with_design: bool
+) -> list[Row]:
+    """The strain at each life; the design value is the least strain whose design life is that short."""
+    if not len(cycles):
+        return []
+    strains = curve.level(np.geomspace(100 * cycles.max(), cycles.min() / 2, 120))
+    bounds = np.log(column_of(design_rows(curve, lives, strains, confidence, with_design), "design_cycles"))
+    design = np.full(len(cycles), np.nan)
+    if np.isfinite(bounds).all():
+        shortest = np.minimum.accumulate(bounds)
+        design = np.exp(np.interp(-np.log(cycles), -shortest, np.log(strains), left=np.nan, right=np.nan))
+    beyond = outside(np.fmin(design, curve.level(cycles)), lives.level[lives.failed])
+    return rows_from(cycles=cycles, median_strain=curve.level(cycles), design_strain=design, extrapolated=beyond)

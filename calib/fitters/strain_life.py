@@ -26,7 +26,7 @@ from calib.fitters.curves.base import Lives
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.likelihood.small_samples import tails
 from calib.fitters.line import DIRECTIONS, Line
-from calib.fitters.strain_design import design_rows
+from calib.fitters.strain_design import design_rows, strength_rows
 from calib.fitters.strain_direct import fit_total_strain
 from calib.fitters.strain_tests import StrainTests, strain_tests
 from calib.loaders.options import ReadOptions
@@ -138,13 +138,14 @@ class _Analysis:
             self.notices.append(Notice("below-plastic-floor", message))
         tested_at, mixed = checks.loading(table)
         few = checks.sample_notices(Lives(np.fmax(tests.strain, tests.plastic)[used], tests.cycles[used], failed[used]))
-        by_strain, drawn = [], []
+        by_strain, by_life, drawn = [], [], []
         if curve is not None and lives.failed.any():
             span = curve.level(np.geomspace(lives.cycles.min() / 1.5, lives.cycles.max() * 1.5, design.CURVE_POINTS))
             by_strain, drawn = (
                 design_rows(curve, lives, each, self.confidence, not mixed)
                 for each in (at if len(at) else design.default_levels(lives), span)
             )
+            by_life = strength_rows(curve, lives, design.default_lives(lives), self.confidence, not mixed)
             self.notices += design.extrapolation_notices(by_strain if len(at) else [], "strain_amplitude", "")
         specimens = rows_from(
             specimen=table.specimens,
@@ -167,7 +168,7 @@ class _Analysis:
             parameters=self.parameters,
             statistics={"modulus": tests.modulus, **self.statistics},
             counts=row_counts(used, table.runout) | {"below_plastic_floor": int(below.sum())},
-            tables={"design": by_strain, "specimens": specimens, "curve": drawn},
+            tables={"design": by_strain, "strength": by_life, "specimens": specimens, "curve": drawn},
             warnings=(*mixed, *self.notices, *few, *exclusion_notices(table.specimens, table.excluded)),
             conventions={
                 "equation": "ε = σ'f / E · (2N)^b + ε'f · (2N)^c and σ = K' · εp^n', in amplitudes",

@@ -1,16 +1,22 @@
 """A document as the files of a report."""
 
+from calib import progress
 from calib.report.document import Document
-from calib.report.figures import figure_bytes, figure_of
+from calib.report.figures import drawn
 from calib.report.html import render_page
 
 
-def document_files(document: Document) -> dict[str, bytes]:
+def document_files(document: Document, with_datasheet: bool = False) -> dict[str, bytes]:
     """File names come from chapter keys and picture names, never from users' text."""
-    files, drawn = {}, {}
-    for chapter in document.chapters:
-        for picture in chapter.pictures:
-            figure, stem = figure_of(picture), f"figures/{chapter.key}-{picture.name}"
-            files[f"{stem}.svg"] = drawn[chapter.key, picture.name] = figure_bytes(figure, "svg")
-            files[f"{stem}.png"] = figure_bytes(figure, "png")
-    return files | {"index.html": render_page(document, drawn).encode()}
+    pictures = {(chapter.key, picture.name): picture for chapter in document.chapters for picture in chapter.pictures}
+    files, figures = dict[str, bytes](), {}
+    for (key, name), picture in pictures.items():
+        figure = figures[key, name] = drawn(picture)
+        files |= {f"figures/{key}-{name}.svg": figure.svg, f"figures/{key}-{name}.png": figure.png}
+        progress.advance(len(figures) / len(pictures))
+    if with_datasheet:
+        from calib.report.pdf import render_pdf
+        from calib.report.workbook import render_workbook
+
+        files |= {"datasheet.pdf": render_pdf(document, figures), "results.xlsx": render_workbook(document, figures)}
+    return files | {"index.html": render_page(document, figures).encode()}

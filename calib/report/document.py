@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 class Cell:
     text: str
     number: float | None = None
+    limits: tuple[float | None, float | None] | None = None
+    rounded: str = ""  # the text to as many digits as the uncertainty supports
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Grid:
     note: str = ""
     brief: bool = True  # short enough for a terminal
     most: int | None = 60  # rows that a terminal shows
+    leads: bool = False  # belongs on a datasheet's first page
 
     @property
     def numeric(self) -> list[bool]:
@@ -61,6 +64,21 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Letterhead:
+    name: str | None = None
+    address: str | None = None
+    report_number: str | None = None
+    prepared_by: str | None = None
+    approved_by: str | None = None
+    logo: bytes | None = None
+
+    @property
+    def facts(self) -> tuple[tuple[str, str], ...]:
+        labels = ("Laboratory", "Address", "Report number", "Prepared by", "Approved by")
+        return tuple((label, value) for label, value in zip(labels, vars(self).values(), strict=False) if value)
+
+
+@dataclass(frozen=True)
 class Document:
     title: str
     chapters: tuple[Chapter, ...] = ()
@@ -72,3 +90,11 @@ class Document:
     inputs: tuple[tuple[str, str], ...] = ()  # file, and its SHA-256
     links: tuple[Link, ...] = ()
     by_chapter: bool = False  # keep each chapter together, rather than lead with all the constants
+    lab: Letterhead = Letterhead()
+    main: int = 0  # the chapter on a datasheet's first page
+    tested: tuple[tuple[str, str], ...] = ()  # that chapter's range
+    paper: str = "a4"
+
+    @property
+    def references(self) -> list[str]:
+        return list(dict.fromkeys(source for chapter in self.chapters for source in chapter.references))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "p", "h", "*")
 GREY = "#666666"
+SPECIMENS: "WeakKeyDictionary[Any, list[str]]" = WeakKeyDictionary()  # the names of a drawn line's points
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -51,7 +53,10 @@ def points(
         if chosen := [row for row in rows if row["status"] == status]:
             # A leading space keeps matplotlib from dropping a user's label that starts with an underscore.
             shown = f" {name}" if name and f" {name}" not in known else ""
-            axes.plot(column_of(chosen, x), column_of(chosen, y), ls="", ms=5.5, zorder=3, label=shown, **style)
+            (drawn,) = axes.plot(
+                column_of(chosen, x), column_of(chosen, y), ls="", ms=5.5, zorder=3, label=shown, **style
+            )
+            SPECIMENS[drawn] = [str(row.get("specimen") or row.get("test") or "") for row in chosen]
     for place in dict.fromkeys((row[x], row[y], row["status"]) for row in rows if row.get("runout") and any(arrow)):
         style = {
             "arrowstyle": "<|-",

@@ -4,13 +4,17 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
+import numpy as np
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from calib.errors import InputError
 from calib.report.document import Picture
+from calib.report.drawing import SPECIMENS
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
@@ -72,3 +76,51 @@ def figure_bytes(figure: Figure, kind: str) -> bytes:
     # The layout is settled now; working it out again for another format would double the time.
     figure.set_layout_engine(None)
     return stream.getvalue()
+
+
+@dataclass(frozen=True)
+class Trace:
+    name: str
+    points: list[list[float]]
+    colour: str
+    marker: str  # "" for a line
+    is_open: bool  # an unfilled marker, or a broken line
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A picture's files, and what a page or a workbook needs to know of it."""
+
+    svg: bytes
+    png: bytes
+    spots: list[tuple[float, float, str]]  # per cent from the left and from the top, and the specimens there
+    traces: list[Trace]
+    labels: tuple[str, str]
+    limits: tuple[tuple[float, float], tuple[float, float]]
+    logarithmic: tuple[bool, bool]
+
+
+def drawn(picture: Picture) -> Drawn:
+    figure = figure_of(picture)
+    svg, png, axes = figure_bytes(figure, "svg"), figure_bytes(figure, "png"), figure.axes[0]
+    spots, traces = dict[tuple[float, float], list[str]](), []
+    for line in (each for each in axes.lines if each.get_transform() == axes.transData):
+        points = np.asarray(line.get_xydata(), dtype=float)
+        places = 100 * (axes.transData - figure.transFigure).transform(points)
+        for (x, y), name in zip(places.round(2).tolist(), SPECIMENS.get(line, ()), strict=False):
+            if name and 0 <= x <= 100 and 0 <= y <= 100:
+                spots.setdefault((x, round(100 - y, 2)), []).append(name)
+        marker, label = str(line.get_marker()).replace("None", ""), str(line.get_label())
+        is_open = line.get_markerfacecolor() in ("white", "none") if marker else line.get_linestyle() != "-"
+        colour = to_hex(line.get_markeredgecolor() if marker and is_open else line.get_color())
+        if kept := points[np.isfinite(points).all(axis=1)].tolist():
+            traces.append(Trace(label[1:] if label.startswith(" ") else "", kept, colour, marker, is_open))
+    return Drawn(
+        svg,
+        png,
+        [(x, y, ", ".join(names)) for (x, y), names in spots.items()],
+        traces,
+        (axes.get_xlabel(), axes.get_ylabel()),
+        (axes.get_xlim(), axes.get_ylim()),
+        (axes.get_xscale() == "log", axes.get_yscale() == "log"),
+    )

@@ -3,11 +3,15 @@
 import base64
 from collections.abc import Iterable, Mapping
 from functools import cache
+from typing import TYPE_CHECKING
 
 import jinja2
 
 from calib.report.document import Chapter, Document
 from calib.version import __version__
+
+if TYPE_CHECKING:
+    from calib.report.figures import Drawn
 
 
 @cache
@@ -21,12 +25,14 @@ def _templates() -> jinja2.Environment:
     )
 
 
-def render_page(document: Document, figures: Mapping[tuple[str, str], bytes]) -> str:
-    """`figures` holds each picture as SVG, by its chapter's key and its own name."""
-    images = {key: "data:image/svg+xml;base64," + base64.b64encode(svg).decode() for key, svg in figures.items()}
-    references = list(dict.fromkeys(source for chapter in document.chapters for source in chapter.references))
+def render_page(document: Document, figures: Mapping[tuple[str, str], "Drawn"]) -> str:
+    """`figures` holds each picture by its chapter's key and its own name."""
+    images = {
+        key: {"source": "data:image/svg+xml;base64," + base64.b64encode(each.svg).decode(), "spots": each.spots}
+        for key, each in figures.items()
+    }
     page = _templates().get_template("page.html")
-    return page.render(document=document, images=images, references=references, version=__version__)
+    return page.render(document=document, images=images, references=document.references, version=__version__)
 
 
 def render_fragment(chapters: Iterable[Chapter]) -> str:

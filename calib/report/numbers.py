@@ -22,6 +22,13 @@ def number_text(value: float | None, digits: int = 4) -> str:
     return f"{rounded:.{max(0, digits - 1 - math.floor(math.log10(abs(rounded))))}f}"
 
 
+def to_uncertainty(value: float, stderr: float | None) -> str:
+    """To the place of the standard error's second digit, with two to six digits in all."""
+    if not stderr:
+        return number_text(value, 3)
+    return number_text(value, min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(stderr)) + 2, 2), 6))
+
+
 def cell(value: object, digits: int | None = 4) -> Cell:
     """With `digits` None a measured value is shown as it was given."""
     if isinstance(value, bool):

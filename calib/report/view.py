@@ -1,13 +1,13 @@
 """How one analysis shows its result, and the chapter that follows from that."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from calib.report.document import Cell, Chapter, Grid, Picture
-from calib.report.numbers import UNKNOWN, cell, interval_text, number_text, percent
+from calib.report.numbers import UNKNOWN, cell, interval_text, number_text, percent, to_uncertainty
 from calib.results import Parameter, Result, Row
 
 if TYPE_CHECKING:
@@ -38,6 +38,7 @@ class Listing:
     brief: bool = True
     where: Callable[[Row], bool] = lambda row: True
     most: int | None = 60  # rows that a terminal shows
+    leads: bool = False
 
 
 @dataclass(frozen=True)
@@ -131,9 +132,23 @@ def _estimate(parameter: Parameter) -> tuple[Cell, ...]:
             if parameter.lower is None and parameter.upper is None
             else interval_text(parameter.lower, parameter.upper)
         )
-        return Cell("not determined"), Cell(parameter.unit * bool(known)), Cell(""), Cell(known)
-    limits = "fixed" if parameter.fixed else interval_text(parameter.lower, parameter.upper)
-    return cell(parameter.value, 5), Cell(parameter.unit), cell(parameter.stderr, 2), Cell(limits)
+        return (
+            Cell("not determined"),
+            Cell(parameter.unit * bool(known)),
+            Cell(""),
+            Cell(known, limits=(parameter.lower, parameter.upper)),
+        )
+    ends, value = (parameter.lower, parameter.upper), cell(parameter.value, 5)
+    if parameter.fixed:
+        return value, Cell(parameter.unit), cell(parameter.stderr, 2), Cell("fixed")
+    shown, lower, upper = (
+        to_uncertainty(end, parameter.stderr and max(parameter.stderr, abs(end - parameter.value) / 10)) if end else ""
+        for end in (parameter.value, *ends)
+    )
+    limits = Cell(
+        interval_text(*ends), limits=ends, rounded=f"{lower} to {upper}" if lower and upper else interval_text(*ends, 2)
+    )
+    return replace(value, rounded=shown), Cell(parameter.unit), cell(parameter.stderr, 2), limits
 
 
 def _findings(result: Result, view: View) -> tuple[tuple[str, str], ...]:
@@ -171,11 +186,12 @@ def _grid(result: Result, listing: Listing) -> Grid:
         shown = [column for column in shown if column.key != "row"]
     headers = tuple(f"{c.title} [{unit}]" if (unit := result.units.get(c.key)) else c.title for c in shown)
     cells = tuple(tuple(_cell(row, column) for column in shown) for row in rows)
-    return Grid(listing.caption, headers, cells, listing.note, listing.brief, listing.most)
+    return Grid(listing.caption, headers, cells, listing.note, listing.brief, listing.most, listing.leads)
 
 
 def _cell(row: Row, column: Column) -> Cell:
     if column.limits:
         lower, upper = (row.get(key) for key in column.limits)
-        return Cell(UNKNOWN if lower is None and upper is None else interval_text(lower, upper, column.digits or 4))
+        text = UNKNOWN if lower is None and upper is None else interval_text(lower, upper, column.digits or 4)
+        return Cell(text, limits=(lower, upper))
     return Cell(column.blank) if row.get(column.key) is None else cell(row[column.key], column.digits)

@@ -131,6 +131,8 @@ def view(result: Result) -> View:
                     Column("design_level", design, 3),
                     extrapolated,
                 ],
+                meaning,
+                leads=True,
             ),
         ],
         specimens=[

@@ -61,7 +61,18 @@ def view(result: Result) -> View:
                     Column("design_cycles", f"{design_name(result)} cycles", 3),
                     Column("extrapolated", "Extrapolated"),
                 ],
-            )
+            ),
+            Listing(
+                "strength",
+                "Strain amplitude at a life",
+                [
+                    Column("cycles", "Cycles"),
+                    Column("median_strain", "Median", 3),
+                    Column("design_strain", design_name(result), 3),
+                    Column("extrapolated", "Extrapolated"),
+                ],
+                leads=True,
+            ),
         ],
         specimens=[
             Listing(

@@ -1,0 +1,76 @@
+"""What a report was made from, kept beside it so that it can be made again."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from calib.campaign.gather import gather
+from calib.campaign.run import Run, run_campaign
+from calib.campaign.settings import Options
+from calib.campaign.stored import read_json
+from calib.fitters.common import Confidence, MaterialSource
+from calib.loaders.options import ReadOptions
+from calib.material import Material
+from calib.toml_files import validated
+
+RECIPE_FILE = "recipe.json"
+
+
+@dataclass(frozen=True)
+class Recipe:
+    paths: Sequence[Path]
+    material: MaterialSource
+    by: str | None
+    options: Mapping[str, Any]  # those that override the campaign's
+    reading: ReadOptions
+
+    def run(self) -> Run:
+        gathered = gather(self.paths, self.material, self.by, self.reading)
+        options = validated(Options, gathered.campaign.options.model_dump() | dict(self.options), "The options")
+        Confidence.chosen(options.confidence, options.reliability or 0.9)
+        return run_campaign(gathered, options)
+
+    def to_json(self, folder: Path) -> bytes:
+        """Paths start from the report's folder, so that data and report can move together."""
+
+        def relative(path: Any) -> str:
+            try:
+                return (
+                    "-"
+                    if str(path) == "-"
+                    else Path(os.path.relpath(Path(path).absolute(), folder.resolve())).as_posix()
+                )
+            except ValueError:  # another drive
+                return Path(path).resolve().as_posix()
+
+        material = self.material
+        document = {
+            "format": 1,
+            "paths": list(map(relative, self.paths)),
+            "material": material.model_dump(exclude_unset=True)
+            if isinstance(material, Material)
+            else material and relative(material),
+            "by": self.by,
+            "options": self.options,
+            "reading": self.reading,
+        }
+        return json.dumps(document, indent=1, default=lambda v: sorted(v) if isinstance(v, set) else str(v)).encode()
+
+    @classmethod
+    def of_report(cls, folder: Path) -> "Recipe":
+        stored = read_json(folder / RECIPE_FILE, "paths", "material", "by", "options", "reading")
+        material = stored["material"]
+
+        def placed(path: str) -> Path:
+            return Path(os.path.normpath(folder.resolve() / path))
+
+        return cls(
+            list(map(placed, stored["paths"])),
+            validated(Material, material, RECIPE_FILE) if isinstance(material, dict) else material and placed(material),
+            stored["by"],
+            stored["options"],
+            cast(ReadOptions, stored["reading"]),
+        )

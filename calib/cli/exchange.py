@@ -1,0 +1,49 @@
+"""calib export and calib compare"""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option, Typer
+
+import calib
+from calib.cli.options import READING, Json, shared
+from calib.cli.show import show
+
+app = Typer()
+_BY_SUFFIX = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
+
+
+@app.command()
+def export(
+    material: Annotated[Path, Argument(metavar="MATERIAL", help="A material.toml, or a report's folder.")],
+    form: Annotated[
+        str | None,
+        Option("--format", "--to", metavar="pylife|csv|markdown|latex", help="By default as -o ends, or pylife."),
+    ] = None,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write it here.")] = None,
+) -> None:
+    """A material, or a report's tables, for other tools."""
+    from calib.atomic import write_new_file
+    from calib.campaign.export import exported
+    from calib.report.terminal import printable
+
+    text, notes = exported(material, form or _BY_SUFFIX.get(output.suffix.lower() if output else "", "pylife"))
+    if output is None:
+        print(text.lstrip("\ufeff"), end="")
+    else:
+        write_new_file(output, text.encode())
+    for note in notes:
+        print(f"! {printable(note)}", file=sys.stderr)
+
+
+@app.command()
+@shared(*READING, "confidence", "units", "plot")
+def compare(
+    a: Annotated[str, Argument(metavar="A", help="A table of tests, a material.toml or a report's folder.")],
+    b: Annotated[str, Argument(metavar="B", help="Another.")],
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Overlay two materials or batches, and say whether they differ."""
+    show(calib.compare, a, b, as_json=as_json, **options)
