@@ -10,6 +10,7 @@ from calib.version import __version__
 
 if TYPE_CHECKING:
     from calib import models
+    from calib.campaign.batch import run_batch
     from calib.campaign.compare import compare
     from calib.campaign.datasets import dataset_path
     from calib.campaign.export import export_material
@@ -76,6 +77,7 @@ __all__ = [
     "read_table",
     "reduce_records",
     "reproduce",
+    "run_batch",
     "verify_report",
     "write_report",
 ]
@@ -108,6 +110,7 @@ _HOMES = {
     "campaign.verify": ("verify_report",),
     "campaign.export": ("export_material",),
     "campaign.compare": ("compare",),
+    "campaign.batch": ("run_batch",),
     "results": ("Parameter", "Result"),
     "tables": ("Table",),
 }

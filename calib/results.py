@@ -42,11 +42,37 @@ class FrozenMap(Mapping[str, V]):
         return repr(self._items)
 
 
-class Columns(Sequence[Row]):
-    """A table too long for a tuple of rows. It is kept as arrays, which are computed when first asked for."""
+class Deferred(Sequence[Row]):
+    """A table that is computed when it is first read."""
 
-    def __init__(self, compute: Callable[[], Mapping[str, Any]]) -> None:
+    def __init__(self, compute: Callable[[], Any]) -> None:
         self._compute = compute
+
+    @cached_property
+    def _rows(self) -> tuple[Row, ...]:
+        return tuple(_frozen(self._compute()))
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._rows[index]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __add__(self, other: Iterable[Row]) -> tuple[Row, ...]:
+        return (*self, *other)
+
+    def __repr__(self) -> str:
+        return repr(self[:]) if len(self) <= 1000 else f"<{len(self)} rows>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return tuple, (self._rows,)
+
+
+class Columns(Deferred):
+    """A deferred table too long for a tuple of rows, kept as arrays."""
 
     @cached_property
     def arrays(self) -> Mapping[str, Any]:
@@ -66,28 +92,30 @@ class Columns(Sequence[Row]):
     def __iter__(self) -> Iterator[Row]:
         return (row for start in range(0, len(self), 10_000) for row in self[start : start + 10_000])
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and list(self) == list(other)
-
     def __reduce__(self) -> tuple[Any, ...]:
         return Columns, (partial(dict, self.arrays),)
 
 
+_SETTLED = frozenset({str, int, bool, type(None), FrozenMap})
+
+
 def _frozen(value: Any) -> Any:
     """Plain, read-only Python values, with None for whatever strict JSON cannot hold."""
-    if isinstance(value, np.generic | np.ndarray):
+    if type(value) in _SETTLED:
+        return value
+    if isinstance(value, (np.generic, np.ndarray)):
         value = value.tolist()
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return tuple(map(_frozen, value))
-    if isinstance(value, dict | FrozenMap):
+    if isinstance(value, dict):
         return FrozenMap({key: _frozen(item) for key, item in value.items()})
     return value
 
 
 def _thawed(value: Any) -> Any:
-    if isinstance(value, tuple | Columns):
+    if isinstance(value, tuple | Deferred):
         return list(map(_thawed, value))
     if isinstance(value, FrozenMap):
         return {key: _thawed(item) for key, item in value.items()}
@@ -112,7 +140,7 @@ class Parameter:
     def __post_init__(self) -> None:
         for name in ("value", "stderr", "lower", "upper"):
             number = getattr(self, name)
-            object.__setattr__(self, name, None if number is None else _frozen(float(number)))
+            object.__setattr__(self, name, float(number) if number is not None and math.isfinite(number) else None)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -66,9 +67,11 @@ class Table:
     def __repr__(self) -> str:
         return f"<Table: {self.kind}, {len(self)} rows from {self.source}>"
 
-    @property
+    @cached_property
     def in_use(self) -> BoolArray:
-        return np.asarray(self.excluded == "", dtype=bool)
+        used = np.asarray(self.excluded == "", dtype=bool)
+        used.flags.writeable = False
+        return used
 
     @property
     def is_stepwise(self) -> bool:
@@ -91,6 +94,8 @@ class Table:
 
     def excluding(self, rows: BoolArray, reason: str) -> "Table":
         """The table with `rows` left out for `reason`. An earlier reason stands."""
+        if not np.any(rows):
+            return self
         return replace(self, excluded=np.where(rows & self.in_use, reason, self.excluded))
 
     def require_kind(self, kinds: tuple[str, ...], analysis: str) -> None:

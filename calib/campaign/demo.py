@@ -7,6 +7,7 @@ from typing import Any
 from calib.atomic import write_folder
 from calib.campaign.datasets import bundled_campaigns, dataset_path
 from calib.campaign.output import write_report
+from calib.progress import showing
 from calib.report.bundle import document_files
 from calib.report.document import Document, Link
 
@@ -18,5 +19,6 @@ def write_demo(output: Path, announce: Callable[[str], None]) -> dict[str, Any]:
     reports = {}
     for name, campaign in campaigns.items():
         announce(campaign.name or name)
-        reports[name] = write_report(dataset_path(name), output / name)
+        with showing("Reporting"):
+            reports[name] = write_report(dataset_path(name), output / name)
     return reports

@@ -39,7 +39,7 @@ class Gathered:
     logo: bytes | None
 
 
-def _table_files(folder: Path) -> list[Path]:
+def table_files(folder: Path) -> list[Path]:
     """Hidden files, Excel's lock files and an earlier report's workbook are no tables."""
     files = (path for path in sorted(folder.iterdir()) if path.is_file() and path.suffix.lower() in TABLE_SUFFIXES)
     return [path for path in files if not path.name.startswith((".", "~$")) and not is_own_output(path)]
@@ -70,7 +70,7 @@ def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, read
     files += [(path, TableEntry(file=path.name), True) for path in paths if not path.is_dir() and path not in settings]
     if settings and not files and not folders:
         folders = [settings[0].parent]
-    files += [(path, TableEntry(file=path.name), False) for folder in folders for path in _table_files(folder)]
+    files += [(path, TableEntry(file=path.name), False) for folder in folders for path in table_files(folder)]
     loads = {(settings[0].parent / job.loads).resolve() for job in campaign.predictions}
     files = [file for file in files if file[2] or file[0].resolve() not in loads]  # a load table looks like tests
     entries, unread = _read(files, campaign, by, reading)

@@ -1,4 +1,4 @@
-"""calib report, calib demo and calib datasets"""
+"""calib report, calib batch, calib demo and calib datasets"""
 
 import sys
 from pathlib import Path
@@ -84,6 +84,31 @@ def demo(output: Output = Path("calib-demo"), as_json: Json = False) -> None:
         print_json({"format": 1, "reports": reports})
     else:
         print(f"Open {output / 'index.html'}")
+
+
+@app.command()
+@shared("confidence", "reliability", "units")
+def batch(
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="Each subfolder and each table in it is a campaign.")],
+    output: Output = Path("calib-batch"),
+    jobs: Annotated[int | None, Option("--jobs", "-j", metavar="NUMBER", help="By default one for each core.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Of a dask.distributed cluster.")] = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Report on many campaigns, under one summary."""
+    from calib.report.terminal import printable
+
+    with showing("Reporting"):
+        found = calib.run_batch(folder, output, jobs=jobs, scheduler=scheduler, **options)
+    if as_json:
+        print_json(found)
+    else:
+        for each in found["campaigns"]:
+            print(printable(f"{each['name']}: {each['status']}. {each['error'] or ''}".strip()))
+        print(f"Open {output / 'index.html'}")
+    if any(each["error"] for each in found["campaigns"]):
+        raise Exit(1)
 
 
 @app.command()

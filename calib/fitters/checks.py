@@ -4,7 +4,7 @@ from typing import Any
 
 from calib.errors import counted, listing
 from calib.fitters.curves.base import Lives
-from calib.loaders.geometry import shapes_of
+from calib.loaders.geometry import geometries
 from calib.loaders.levels import ratio_series
 from calib.results import Notice
 from calib.tables import Table
@@ -17,7 +17,7 @@ FEW_LEVELS = 3
 def loading(table: Table) -> tuple[dict[str, Any], list[Notice]]:
     """The load ratio of the rows in use as a convention, or a warning if they mix ratios or geometries."""
     series = [name for name, rows in ratio_series(table).items() if (rows & table.in_use).any()]
-    if len(shapes := {shape for shape, used in zip(shapes_of(table), table.in_use, strict=True) if used}) > 1:
+    if len(shapes := geometries(table)) > 1:
         message = f"These tests mix geometries ({listing(sorted(map(str, shapes)))}), so the constants describe none"
         return {}, [Notice("mixed-ratios", f"{message} of them. Choose one with --where, or use `calib fit notch`.")]
     if len(series) < 2:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import compress
 from os import PathLike
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -138,9 +139,9 @@ def statuses(excluded: Iterable[str], runout: Iterable[bool]) -> list[str]:
 
 def exclusion_notices(names: Iterable[str], reasons: Iterable[str]) -> list[Notice]:
     by_reason: dict[str, list[str]] = {}
-    for name, reason in zip(names, reasons, strict=True):
-        if reason:
-            by_reason.setdefault(reason, []).append(name)
+    reasons = list(reasons)
+    for name, reason in zip(compress(names, reasons), filter(None, reasons), strict=True):
+        by_reason.setdefault(reason, []).append(name)
     return [
         Notice("rows-excluded", f"{counted(len(left_out), 'specimen')} left out ({reason}): {listing(left_out)}.")
         for reason, left_out in by_reason.items()

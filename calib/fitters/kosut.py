@@ -229,7 +229,7 @@ def _power_law(
 
 
 def _line_draws(source: LifeSource, random: np.random.Generator) -> FloatArray:
-    levels = np.array([1.0, np.e])
+    levels = np.exp([0.0, 1.0])
     lives = np.log(source.curve.life(levels)) + np.vstack([np.zeros(2), source.log_life_errors(levels, DRAWS, random)])
     return np.column_stack([lives[:, 0], lives[:, 1] - lives[:, 0]])
 

@@ -19,6 +19,8 @@ from calib.results import Notice, Source
 from calib.tables import CONSTANT_AMPLITUDE, Table
 from calib.units import find_unit
 
+NOISE = 0.05  # of the range of a signal; smaller excursions would cut its large ranges into harmless pieces
+
 
 @dataclass(frozen=True)
 class Loads:
@@ -77,7 +79,9 @@ def _counted(signal: Signal, residue: str | None) -> Loads:
         notices.append(Notice("unit-assumed", "The signal has no unit and was taken as MPa. Give --unit signal=UNIT."))
     turns = counters.reversals(signal.chunks())
     if residue is None:
-        cycles, how = counters.simple_ranges(counters.gathered(turns)), "successive ranges"
+        whole = counters.gathered(turns)
+        gate = NOISE * float(np.ptp(whole[0])) if len(whole[0]) > 1 else None
+        cycles, how = counters.simple_ranges(counters.gathered([whole], gate)), "successive ranges"
     else:
         require_choice("residue", residue, counters.RESIDUES)
         cycles, how = in_order(counters.rainflow(turns, residue)), f"rainflow, with {counters.RESIDUES[residue]}"

@@ -65,6 +65,9 @@ def reduce_records(
     for name, own in by_specimen.items():
         loops, cycles = _cycles(name, own, given)
         specimen = _specimen(name, cycles, drop, min(initiation_drop, drop), notices)
+        if any(record.cycles is None for record in own):
+            message = f'The loops of "{name}" have no cycle numbers and were counted from 1. If any were not recorded'
+            notices.append(Notice("cycles-counted", f"{message}, the life is too short."))
         tables["specimens"].append(specimen)
         tables["cycles"] += cycles
         tables["loops"] += _outlines(name, loops, specimen["half_life_cycle"])
@@ -167,6 +170,10 @@ def _specimen(
     if abs(middle["cycle"] / life - 0.5) > 0.2 and life > 4:
         message = f'The loop of "{name}" nearest to half life is cycle {middle["cycle"]}, of {life:g}.'
         notices.append(Notice("no-half-life-loop", message))
+    if with_strain and np.isnan(middle["modulus"]):
+        notices.append(
+            Notice("no-modulus", f'"{name}" has too few samples for a modulus and a plastic strain. Give --modulus.')
+        )
     if not with_strain:
         notices.append(Notice("no-strain", f'"{name}" has no strain on record. Add its loops, or fill it in.'))
     found = {"cycles": int(life), "runout": runout, "initiation_cycles": initiation, "criterion": criterion}

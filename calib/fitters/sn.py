@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache, partial
 from typing import Unpack
 
 import numpy as np
@@ -30,7 +31,7 @@ from calib.loaders.levels import Level, level_of
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource
 from calib.models.distributions import LIFE_DISTRIBUTIONS
-from calib.results import Notice, Parameter, Result, rows_from
+from calib.results import Deferred, Notice, Parameter, Result, Row, rows_from
 from calib.tables import CONSTANT_AMPLITUDE, Table
 from calib.units import MPA_PER_KSI, quantity
 
@@ -129,7 +130,8 @@ def _checked(settings: Settings) -> Settings:
     require_choice("distribution", settings.limit_distribution, LIFE_DISTRIBUTIONS)
     require_choice("regression direction", settings.regress, DIRECTIONS)
     require_choice("kind of interval", settings.intervals, ("auto", "profile", "wald", "bootstrap"))
-    generator(settings.seed)
+    if settings.seed != 0:
+        generator(settings.seed)
     if settings.resamples is not None and not 50 <= settings.resamples <= 100_000:
         raise InputError(f"--resamples must lie between 50 and 100000, not {settings.resamples}.")
     if settings.regress == "level" and settings.method == "mle":
@@ -170,9 +172,18 @@ def _result(
     tested_at, mixed = checks.loading(table)
     doubts = _doubts(curve, parameters)
     with_design = not mixed and not doubts
-    drawn = design.curve_rows(curve, confidence, with_design)
-    by_level = design.life_rows(curve, at if len(at) else design.default_levels(lives), confidence, with_design)
-    by_life = design.strength_rows(curve, life if len(life) else design.default_lives(lives), confidence, with_design)
+
+    @cache
+    def read_off() -> tuple[list[Row], ...]:
+        return (
+            design.curve_rows(curve, confidence, with_design),
+            design.life_rows(curve, at if len(at) else design.default_levels(lives), confidence, with_design),
+            design.strength_rows(curve, life if len(life) else design.default_lives(lives), confidence, with_design),
+        )
+
+    if curve.intervals != "wald":
+        read_off()  # a search for limits can fail or warn, which must happen now
+    drawn, by_level, by_life = (Deferred(partial(lambda index: read_off()[index], index)) for index in range(3))
     residuals, outlying, influential, flagged = diagnose(curve, table.specimens[table.in_use].tolist())
     notices = [*mixed, *doubts, *curve.notices, *checks.sample_notices(lives), *flagged]
     notices += design.extrapolation_notices(by_level if len(at) else [], "level", level.unit)
@@ -195,18 +206,21 @@ def _result(
     )
     with np.errstate(over="ignore"):
         median[level.values > 0] = np.exp(curve.log_life(level.values[level.values > 0], 0.5))
-    specimens = rows_from(
-        specimen=table.specimens,
-        row=table.rows,
-        level=level.values,
-        cycles=table.numbers["cycles"],
-        runout=table.runout,
-        median_cycles=median,
-        residual=residual,
-        flag=flag,
-        status=statuses(table.excluded, table.runout),
-        note=table.excluded,
-    )
+
+    def specimens() -> list[Row]:
+        return rows_from(
+            specimen=table.specimens,
+            row=table.rows,
+            level=level.values,
+            cycles=table.numbers["cycles"],
+            runout=table.runout,
+            median_cycles=median,
+            residual=residual,
+            flag=flag,
+            status=statuses(table.excluded, table.runout),
+            note=table.excluded,
+        )
+
     return Result(
         analysis="sn",
         model=model,
@@ -214,7 +228,7 @@ def _result(
         parameters=parameters,
         statistics={"log_likelihood": curve.log_likelihood, **curve.statistics()},
         counts=row_counts(table.in_use, table.runout),
-        tables={"design": by_level, "strength": by_life, "specimens": specimens, "curve": drawn},
+        tables={"design": by_level, "strength": by_life, "specimens": Deferred(specimens), "curve": drawn},
         warnings=tuple(notices),
         conventions={
             "equation": curve.equation,

@@ -54,8 +54,10 @@ def strength_rows(
     strains = curve.level(np.geomspace(100 * cycles.max(), cycles.min() / 2, 120))
     bounds = np.log(column_of(design_rows(curve, lives, strains, confidence, with_design), "design_cycles"))
     design = np.full(len(cycles), np.nan)
-    if np.isfinite(bounds).all():
-        shortest = np.minimum.accumulate(bounds)
-        design = np.exp(np.interp(-np.log(cycles), -shortest, np.log(strains), left=np.nan, right=np.nan))
+    if (known := np.isfinite(bounds)).any():
+        # Far outside the tests the bound turns back, so the search starts at its longest life.
+        start = int(np.argmax(bounds[known]))
+        rising = -np.minimum.accumulate(bounds[known][start:])
+        design = np.exp(np.interp(-np.log(cycles), rising, np.log(strains[known][start:]), left=np.nan, right=np.nan))
     beyond = outside(np.fmin(design, curve.level(cycles)), lives.level[lives.failed])
     return rows_from(cycles=cycles, median_strain=curve.level(cycles), design_strain=design, extrapolated=beyond)

@@ -81,12 +81,30 @@ class Channels:
         has_value = any(is_number(cell) or text_of(cell).lower() == "nan" for cell in cells)
         return has_value and all(is_number(cell) or is_missing(cell) for cell in cells)
 
+    def _may_be_decimals(self) -> bool:
+        cells = [text_of(cell) for row in self._rows[self._first :][:2000] for cell in row]
+        is_open = self._options.get("decimal") is None and self._width > 1 and not any("." in cell for cell in cells)
+        return is_open and not (np.diff(self.first_values(0)) > 0).all()
+
+    def first_values(self, index: int) -> FloatArray:
+        """Enough of a column to tell a clock or a counter from a measurement."""
+        found = (read_number(row[index]) for row in self._rows[self._first :][:2000] if index < len(row))
+        return floats(
+            [
+                each.by_comma
+                if each.by_point is None or (each.by_comma is not None and self._has_commas)
+                else each.by_point
+                for each in found
+                if each
+            ]
+        )
+
     def _headers(self) -> list[str]:
         above = [[text_of(cell).lstrip("# ") for cell in row] for row in self._rows[: self._first] if any(row)][-2:]
-        if self._sheet.separator == "," and above and len(above[-1]) < self._width:
-            raise InputError(
-                f"{self.name} has more cells than headers. If its commas are decimal, give --decimal comma."
-            )
+        if self._sheet.separator == "," and (not above or len(above[-1]) < self._width) and self._may_be_decimals():
+            raise InputError(f"{self.name} may hold decimal commas. Give --decimal comma, or else --decimal point.")
+        if above and len(above[-1]) == 1 < self._width:
+            above = []  # a title
         names, units = ([*row, *[""] * (self._width - len(row))] for row in [[], [], *above][-2:])
         units = [unit.strip("[]() ") for unit in units] if len(above) == 2 else units
         if len(above) == 2 and all(not unit or unit == "s" or is_unit(unit) for unit in units):

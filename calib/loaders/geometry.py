@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import compress
 from os import PathLike
 
 import numpy as np
@@ -18,7 +19,7 @@ from calib.units import find_unit
 _HEADERS = {
     "kt": r"k ?t|stress concentration( factor)?|formzahl",
     "radius": r"(notch |root |notch root )radius|kerbradius",
-    "hole": r"hole radius",
+    "hole": r"hole (radius|diameter)",
     "crack": r"crack half[ -]length",
     "profile": r"profile",
     "nominal": r"profile nominal",
@@ -72,24 +73,33 @@ def _cell(table: Table, key: str, header: str, row: int) -> float | str | None:
         if min(readings) < 1:
             raise InputError(f"{place}: K_t cannot be under 1, and is {text}. A smooth specimen has 1.")
         return min(readings)
-    unit = find_unit(_parts(header)[1])
+    unit = find_unit({"in": "inch"}.get(written := _parts(header)[1], written))
     if unit is None or unit.dimension != _DIMENSIONS[key]:
         raise InputError(f"{place} needs its unit in the header, such as [{'MPa' if key == 'nominal' else 'mm'}].")
-    return min(readings) * unit.factor or None
+    return min(readings) * unit.factor / (1 + ("diameter" in header.lower())) or None
 
 
 def _parts(header: str) -> tuple[str, str]:
     found = re.fullmatch(
-        r"(.*?)[ (\[]+(mm|[µμu]m|inch|mpa|ksi|-)[)\]]?", name := header.replace("_", " ").strip(), re.I
+        r"(.*?)[ (\[]+(mm|[µμu]m|in|inch|mpa|ksi|-)[)\]]?", name := header.replace("_", " ").strip(), re.I
     )
     return (found[1], found[2]) if found else (name, "")
 
 
-def shapes_of(table: Table) -> list[Shape]:
-    columns = {
-        key: h for key, pattern in _HEADERS.items() for h in table.typed if re.fullmatch(pattern, _parts(h)[0], re.I)
+def _columns(table: Table) -> dict[str, str]:
+    names = {header: _parts(header)[0] for header in table.typed}
+    return {
+        key: h for key, pattern in _HEADERS.items() for h, name in names.items() if re.fullmatch(pattern, name, re.I)
     }
-    if not columns:
+
+
+def geometries(table: Table) -> set[Shape]:
+    """Those of the tests in use; none if the table does not say."""
+    return set(compress(shapes_of(table), table.in_use)) if _columns(table) else set()
+
+
+def shapes_of(table: Table) -> list[Shape]:
+    if not (columns := _columns(table)):
         return [Shape()] * len(table)
     shapes = [Shape(**{key: _cell(table, key, h, row) for key, h in columns.items()}) for row in range(len(table))]  # type: ignore[arg-type]
     return [Shape() if shape.is_smooth else shape for shape in shapes]

@@ -41,9 +41,26 @@ def is_samples(source: Any) -> bool:
 def holds_steps(channels: Channels) -> bool:
     """Whether the headers are those of a load table, whose rows must never be counted as samples."""
     meanings = [read_header(header).meaning or "" for header in channels.headers]
+    if re.search(_OF_STEPS, " ".join([*meanings, *channels.headers]).replace("_", " "), re.I):
+        return True
+    lives = [i for i, meaning in enumerate(meanings) if meaning in ("cycles", "reversals")]
+    counts = [i for i, header in enumerate(channels.headers) if re.search(r"count|anzahl|repeat", header, re.I)]
     has_clock = any(re.search(r"time|zeit|czas|\[s\]", header, re.I) for header in channels.headers)
-    named = " ".join([*meanings, *channels.headers]).replace("_", " ")
-    return bool(re.search(_OF_STEPS, named, re.I)) or (not has_clock and bool({"cycles", "reversals"} & set(meanings)))
+    counters = [i for i in (*lives, *counts) if _is_counter(channels.first_values(i))]
+    return len(counters) < len(lives) + len(counts) or bool(lives and not has_clock)
+
+
+def _is_counter(values: FloatArray) -> bool:
+    return bool(
+        len(values) and (values[0] <= 1 or len(values) > 50) and ((np.diff(values) >= 0) & (np.diff(values) <= 1)).all()
+    )
+
+
+def _is_clock(channels: Channels, index: int) -> bool:
+    steps, header = np.diff(channels.first_values(index)), channels.headers[index].replace("_", " ")
+    if not header:
+        return index == 0 and len(channels.numeric) > 1 and len(steps) > 3 and bool((steps > 0).all())
+    return bool(re.search(CLOCK, header, re.I)) and bool((steps >= 0).all())
 
 
 def read_signal(source: Any, options: ReadOptions) -> Signal:
@@ -76,7 +93,7 @@ def signal_of(channels: Channels) -> Signal:
     if (index := channels.find("signal", r"^signal\b")) is None:
         if not channels.numeric:
             raise InputError(f"{channels.name} holds no samples.")
-        others = [i for i in channels.numeric if not re.search(CLOCK, channels.headers[i].replace("_", " "), re.I)]
+        others = [i for i in channels.numeric if not _is_clock(channels, i)]
         index = channels.only("signal", others)
     column = index
 

@@ -112,7 +112,7 @@ def _data(document: Document, logo: str | None) -> dict[str, Any]:
 def render_pdf(document: Document, figures: Mapping[tuple[str, str], Drawn]) -> bytes:
     logo = document.lab.logo
     kind = next((kind for mark, kind in _LOGO_KINDS.items() if logo and logo.startswith(mark)), "svg")
-    data = json.dumps(_data(document, (logo and f"logo.{kind}") or None), ensure_ascii=False)
+    data = json.dumps(_data(document, f"logo.{kind}" if logo else None), ensure_ascii=False)
     parts = {f"{key}-{name}.svg": drawn.svg for (key, name), drawn in figures.items()}
     parts |= {"data.json": data.encode(errors="replace"), f"logo.{kind}": logo or b""}
     parts["main.typ"] = files("calib.report").joinpath("templates/datasheet.typ").read_bytes()

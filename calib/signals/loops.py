@@ -83,7 +83,8 @@ def dropped(cycles: FloatArray, peaks: FloatArray, reference: float, drop: float
 
 def half_life_stress(cycles: FloatArray, peaks: FloatArray, drop: float) -> float:
     """The peak stress at half of the life that a drop from that very stress gives."""
-    life = cycles[-1]
+    # From the shortest life upwards, because a machine may run on long after the fracture.
+    life = np.fmin(dropped(cycles, peaks, float(peaks.max()), drop), cycles[-1])
     for _ in range(20):
         reference = float(np.interp(life / 2, cycles, peaks))
         life = np.fmin(dropped(cycles, peaks, reference, drop), cycles[-1])

@@ -36,7 +36,7 @@ def superalloy(tmp_path_factory):
 def test_every_output_has_the_same_constants(superalloy):
     folder, report = superalloy
     first, page = pages(folder)[0], (folder / "index.html").read_text(encoding="utf-8")
-    rows = {row[0]: row for row in cells(folder, "Constants")}
+    rows = {row[0]: row for row in reversed(cells(folder, "Constants"))}  # the first analysis's
     for name in ("k", "b", "coefficient", "scatter"):
         known = report["results"][0]["parameters"][name]
         numbers = [known[key] for key in ("value", "stderr", "lower", "upper")]
@@ -44,7 +44,7 @@ def test_every_output_has_the_same_constants(superalloy):
             pytest.approx(numbers, rel=1e-14),
             known["unit"] or None,
         )
-        printed = re.search(rf"\n{name} {re.escape(rows[name][1])} (\S+)", first)[1]
+        printed = re.search(rf"\n{name} {re.escape(rows[name][1])} (\S+)", "\n".join(pages(folder)[1:]))[1]
         assert float(printed) == pytest.approx(known["value"], abs=known["stderr"] / 20)
         shown = re.search(rf">{name}</td><td[^>]*>[^<]*</td><td[^>]*>([^<]*)", page)[1]
         assert float(shown) == pytest.approx(known["value"], rel=1e-4)
@@ -53,7 +53,7 @@ def test_every_output_has_the_same_constants(superalloy):
     assert pypdf.PdfReader(folder / "datasheet.pdf").pages[0].mediabox.width == 612
     book = openpyxl.load_workbook(folder / "results.xlsx")
     assert (len(book["Charts"]._charts), book["Curves"]["B4"].value) == (
-        1,
+        len(report["results"]),
         pytest.approx(pd.read_csv(SUPERALLOY)["stress_ksi"][0]),
     )
 

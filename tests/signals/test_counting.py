@@ -165,3 +165,20 @@ def test_two_channels_need_a_choice(run, write):
 
 def test_a_damaged_first_sample_is_not_taken_for_the_header(run, write):
     assert "row 2" in run("count", write("time,stress\n0,#DIV/0!\n1,5\n2,0\n3,4\n")).err
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Stress (MPa),Count\n400,10\n300,1000\n200,5000\n", "time_s,stress_MPa,cycles\n1,400,10\n2,300,50\n3,350,90\n"],
+)
+def test_a_load_table_is_never_counted_as_samples(write, text):
+    with pytest.raises(calib.InputError):
+        calib.predict(LINE, write(text))
+
+
+def test_files_without_headers(run, write):
+    rows = "".join(f"{i / 10},{value}\n" for i, value in enumerate(E1049))
+    assert ranges(write(f"# rate 10\n{rows}")) == ranges(E1049)
+    commas = write("1,5\n-2,25\n3,5\n0,5\n")
+    assert "--decimal comma" in run("count", commas, "--column", "signal=A").err
+    assert ranges(commas, decimal="comma") == ranges([1.5, -2.25, 3.5, 0.5])

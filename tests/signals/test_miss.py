@@ -68,3 +68,13 @@ def test_parameters_by_hand_missing_tests_and_extrapolation(run, write, tmp_path
     )
     assert {"extrapolation", "calibration-has-warnings"} <= set(codes(found))
     assert "Survival quotient" in calib.predict(tmp_path / "m.toml", [0, 300, -250, 280, -300], rule="miss").summary()
+
+
+def test_noise_does_not_cut_a_signals_cycles_into_harmless_pieces():
+    material = calib.Material(
+        stress_life=MATERIAL.stress_life, miss={"shortest_life": 1e4, "points": [[0] * 5], "sums": [0.6]}
+    )
+    signal = 300 * np.cos(np.linspace(0, 40 * np.pi, 20_001)) + np.random.default_rng(0).normal(0, 1, 20_001)
+    assert calib.predict(material, signal, rule="miss").statistics["repeats"] == pytest.approx(
+        0.6 * life(300) / 20, rel=0.06
+    )

@@ -59,3 +59,10 @@ def test_no_drop_is_a_runout_and_unmarked_per_cent_is_refused(write):
     assert (found.tables["specimens"][0]["runout"], "drop-not-reached" in codes(found)) == (True, True)
     with pytest.raises(calib.InputError, match="per cent"):
         calib.reduce_records(masing(500, 40).rename(columns={"Strain [%]": "Strain"}))
+
+
+def test_a_machine_that_runs_on_after_the_fracture():
+    cycle = np.arange(1, 2501)
+    peaks = pd.DataFrame({"cycle": cycle, "max_stress_MPa": np.where(cycle < 1000, 400, 2), "min_stress_MPa": -400})
+    (row,) = calib.reduce_records(peaks).tables["specimens"]
+    assert (row["cycles"], row["runout"], row["stress_amplitude"]) == (1000, False, 400)

@@ -66,6 +66,13 @@ def predict_miss(material: Material, loads: Loads, required: float | None) -> Re
         message = f"The mean stress averages {average:.4g} MPa. No parameter covers that; the curve must hold for it."
         notices.append(Notice("mean-stress-ignored", message))
     expected, period = float(miss.Surface.through(points, floats(known.sums))(found.point)[0]), steps.counts.sum()
+    extremes = (steps.means[:, None] + steps.stress[:, None] * [1, -1]).ravel()
+    largest = float(amplitude_curve(material).life(np.ptp(extremes) / 2))
+    if loads.counted_from and expected / found.sum > 2 * largest:
+        message = (
+            f"The signal's largest range alone would fail the part in {largest:.3g} repeats, so this life is too long."
+        )
+        notices.append(Notice("ranges-split", f"{message} Filter the signal, or use --rule miner."))
     applied = found.sum * (required or period) / period
     return Result(
         analysis="predict",
