@@ -62,7 +62,7 @@ def process(*arguments, repeats=3):
 def shown(measured):
     seconds, peak, _ = measured
     return (f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms") + (
-        f", {peak:.{int(peak < 10)}f} MB" if peak else ""
+        f", {peak:.{2 * (peak < 10)}f} MB" if peak else ""
     )
 
 
@@ -98,9 +98,11 @@ def peers(folder):
         timed(lambda: calib.fit_sn(table, model="random-limit", intervals="wald")),
         timed(lambda: lcf.rfl.fit_rfl(stress, cycles, runout)),
     )
-    for name in ("beta1", "mu_gamma"):
+    gain = ours[2].statistics["log_likelihood"] - theirs[2].log_likelihood
+    assert gain > -1e-3, "lcf found a better fit"
+    for name in ("beta1", "mu_gamma") if gain < 1e-3 else ():
         np.testing.assert_allclose(ours[2].parameters[name].value, getattr(theirs[2], name), rtol=1e-2)
-    row("Random fatigue limit", ours, "lcf", theirs, 50)
+    row("Random fatigue limit", ours, "lcf" + f" (log-likelihood lower by {gain:.2g})" * (gain >= 1e-3), theirs, 50)
 
     signal = np.random.default_rng(0).standard_normal(10**7)
 

@@ -73,6 +73,11 @@ class Table:
         used.flags.writeable = False
         return used
 
+    @cached_property
+    def known(self) -> Mapping[str, FloatArray]:
+        """The numbers without the columns that are empty."""
+        return {name: values for name, values in self.numbers.items() if not np.isnan(values).all()}
+
     @property
     def is_stepwise(self) -> bool:
         """Whether a test takes several rows."""

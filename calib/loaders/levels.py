@@ -34,13 +34,9 @@ class Level:
     derived_from: str = ""
 
 
-def _known(table: Table) -> dict[str, FloatArray]:
-    return {name: values for name, values in table.numbers.items() if not np.isnan(values).all()}
-
-
 def amplitude_routes(table: Table, quantity: str) -> list[tuple[FloatArray, str]]:
     """Each way in which the columns give the amplitude, the most direct first, with its description."""
-    known, meaning = _known(table), f"{quantity}_amplitude"
+    known, meaning = table.known, f"{quantity}_amplitude"
     routes: list[tuple[FloatArray, str]] = []
     if meaning in known:
         routes.append((known[meaning], ""))
@@ -70,7 +66,7 @@ def amplitude(table: Table, quantity: str) -> Level | None:
 
 
 def mean_stress(table: Table) -> FloatArray | None:
-    known, level = _known(table), amplitude(table, "stress")
+    known, level = table.known, amplitude(table, "stress")
     if "mean_stress" in known:
         return known["mean_stress"]
     if level is None:
@@ -90,7 +86,7 @@ def level_of(table: Table, meaning: str | None = None) -> Level:
     available: dict[str, Level] = {}
     for name in LEVELS:
         level = amplitude(table, name.removesuffix("_amplitude")) if name.endswith("_amplitude") else None
-        if level is None and name in _known(table):
+        if level is None and name in table.known:
             level = Level(name, table.numbers[name], table.units[name])
         if level is None and name.endswith("_range") and (half := available.get(name[:-5] + "amplitude")):
             level = Level(name, 2 * half.values, half.unit, "twice the amplitude")
@@ -112,7 +108,7 @@ def ratio_series(table: Table) -> dict[str, BoolArray]:
     Under strain control the strain ratio decides, since the mean stress then relaxes from test to test.
     Tests at one mean, maximum or minimum stress are one series although their ratio varies.
     """
-    known, level, mean = _known(table), amplitude(table, "stress"), mean_stress(table)
+    known, level, mean = table.known, amplitude(table, "stress"), mean_stress(table)
     if table.kind in (BLOCK, TWO_STEP):
         return _series_of_sequences(table)
     if "strain_ratio" in known:
@@ -140,7 +136,7 @@ def ratio_series(table: Table) -> dict[str, BoolArray]:
 def _series_of_sequences(table: Table) -> dict[str, BoolArray]:
     """As `ratio_series`, for tests with several steps. A test goes by its first row that states a value."""
     for meaning in ("strain_ratio", "stress_ratio", "mean_stress"):
-        if (values := _known(table).get(meaning)) is None:
+        if (values := table.known.get(meaning)) is None:
             continue
         if table.is_stepwise:
             first = {

@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+import calib
 from calib.fitters.likelihood.limits import ExactLimits, ProfileLimits
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.likelihood.nonlinear import Likelihood, location_scale
 from calib.fitters.likelihood.small_samples import Sample
 from calib.models.distributions import EXTREME_VALUE, NORMAL
+from tests.helpers import SUPERALLOY
 
 X = np.column_stack([np.ones(12), np.repeat([5.3, 5.5, 5.7, 6.0], 3)])
 Y = X @ [45, -6] + 0.5 * np.random.default_rng(1).standard_normal(12)
@@ -59,3 +61,18 @@ def test_nonlinear_engine_gives_the_t_interval_on_a_line():
     assert best.stderr(np.array([0, 1, 0])) == pytest.approx(line.stderr * np.sqrt(10 / 12), rel=1e-4)
     upper = best.limit(1, Sample(12, 10).coefficient_root(0.975))
     assert upper == pytest.approx(line.slope + stats.t.ppf(0.975, 10) * line.stderr, rel=1e-5)
+
+
+def test_walds_strength_limits_are_where_its_life_limits_cross_that_life():
+    fit = calib.fit_sn(SUPERALLOY, intervals="wald", life=[5e4])
+    row = fit.tables["strength"][0]
+    back = calib.fit_sn(
+        SUPERALLOY,
+        intervals="wald",
+        at=[row[key] for key in ("median_level_lower", "median_level_upper", "design_level")],
+    )
+    lives = [
+        each[key]
+        for each, key in zip(back.tables["design"], ("median_lower", "median_upper", "design_cycles"), strict=True)
+    ]
+    assert lives == pytest.approx([5e4] * 3, rel=1e-9)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -24,7 +25,7 @@ class Lives:
         """The failures' mean of ln level."""
         return float(np.log(self.level[self.failed]).mean())
 
-    @property
+    @cached_property
     def failure_levels(self) -> int:
         return len(np.unique(np.log(self.level[self.failed]).round(9)))
 

@@ -27,7 +27,11 @@ class Limits:
 
     def limit(self, rows: ArrayLike, tail: ArrayLike) -> FloatArray:
         rows, fit = np.atleast_2d(floats(rows)), self.fit
-        rows, tail = np.broadcast_arrays(rows, floats(tail)[..., None])
+        tail = floats(tail).reshape(-1, 1)
+        rows, tail = (
+            rows + 0 * tail,
+            tail + np.zeros((len(rows), 1)),
+        )  # broadcast; quicker than numpy's own for few rows
         if not fit.has_limits:
             return np.full(len(rows), np.nan)
         limits = fit.estimate(rows)
@@ -61,7 +65,7 @@ class Limits:
         start: FloatArray,
         step: FloatArray,
     ) -> FloatArray:
-        """The v at which the limit of `row_at(v)`, which must fall as v rises, equals `values`."""
+        """The v at which the limit of `row_at(v)`, which is linear in v and must fall as v rises, equals `values`."""
         if not (self.fit.has_limits and self.fit.has_scatter) or not step.all():
             return start if self.fit.has_limits else np.full_like(start, np.nan)
         return rising_roots(lambda v: self.excess(row_at(v), values, tail), start, step, doublings=9)
@@ -93,6 +97,25 @@ class WaldLimits(Limits):
         of_scale = ~rows[:, :-1].any(axis=1)
         relative = np.where(of_scale, shift, 0) / np.where(of_scale, estimate, 1)
         return np.where(of_scale, estimate * np.exp(relative), estimate + shift)
+
+    def crossing(
+        self,
+        row_at: Callable[[FloatArray], FloatArray],
+        values: FloatArray,
+        tail: FloatArray,
+        start: FloatArray,
+        step: FloatArray,
+    ) -> FloatArray:
+        """By Fieller's quadratic, where the slope is clear of zero."""
+        fit, z, row = self.fit, special.ndtri(tail), row_at(start)
+        along = row_at(start + 1) - row
+        gap, slope, weighted = row @ fit.theta - values, along @ fit.theta, along @ fit.covariance
+        square = slope**2 - z**2 * (weighted * along).sum(axis=1)
+        if not (fit.has_scatter and (square > 0).all()):
+            return super().crossing(row_at, values, tail, start, step)
+        linear = gap * slope - z**2 * (weighted * row).sum(axis=1)
+        constant = gap**2 - z**2 * ((row @ fit.covariance) * row).sum(axis=1)
+        return floats(start + (np.sign(z) * np.sqrt(np.maximum(linear**2 - square * constant, 0)) - linear) / square)
 
 
 class ProfileLimits(Limits):
