@@ -23,11 +23,13 @@ subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))"""
 
 
-def tests(size):
-    """From a random fatigue limit, stopped at 1e7 cycles."""
+def tests(size, limit=235):
+    """From a random fatigue limit or a straight line, stopped at 1e7 cycles."""
     random, stress = np.random.default_rng(1), np.resize([400, 350, 310, 280, 255, 240.0], size)
-    excess = np.maximum(stress - 235 * np.exp(0.04 * random.standard_normal(size)), 1e-9)
-    life = np.exp(22 - 2.2 * np.log(excess) + 0.3 * random.standard_normal(size))
+    excess = np.maximum(stress - limit * np.exp(0.04 * random.standard_normal(size)), 1e-9)
+    life = np.exp(
+        (22 - 2.2 * np.log(excess) if limit else 60 - 8 * np.log(excess)) + 0.3 * random.standard_normal(size)
+    )
     return pd.DataFrame({"stress_amplitude_MPa": stress, "cycles": np.minimum(life, 1e7).round(), "runout": life > 1e7})
 
 
@@ -131,8 +133,11 @@ def peers(folder):
 def scaling(folder):
     material = calib.Material(stress_life={"k": 5, "knee_stress_MPa": 100, "knee_cycles": 1e6})
 
-    def table(size):
-        tests(size).to_csv(folder / f"simulated-{size}.csv", index=False)
+    def reported(size, limit):
+        return process("-m", "calib", "report", table(size, limit), "-o", folder / "out", repeats=1)
+
+    def table(size, limit=235):
+        tests(size, limit).to_csv(folder / f"simulated-{size}.csv", index=False)
         return folder / f"simulated-{size}.csv"
 
     def predicted(size, **options):
@@ -150,11 +155,8 @@ def scaling(folder):
         return process("-m", "calib", "count", folder / "signal.csv", repeats=1)
 
     works = [
-        (
-            "Whole report with its PDF, tests",
-            30,
-            lambda n: process("-m", "calib", "report", table(n), "-o", folder / "out", repeats=1),
-        ),
+        ("Whole report with its PDF, tests on a straight line", 30, lambda n: reported(n, 0)),
+        ("The same with a random fatigue limit", 30, lambda n: reported(n, 235)),
         ("Reading a table, rows", 3000, lambda n: timed(lambda file=table(n): calib.read_table(file))),  # noqa: B008
         ("Košút's rule, cycles", 10**5, lambda n: predicted(n, rule="kosut", set={"theta": 0.26})),
         ("The functional, cycles", 10**5, lambda n: predicted(n, rule="functional", set={"gamma": 1.4})),

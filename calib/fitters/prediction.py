@@ -99,6 +99,14 @@ class Prediction:
                 total = 0.0  # static failure
             return float(np.log(np.clip(total / (self.spent + required), 1e-12, 1e12)))
 
+        # For a damage that goes as the load to the power k, the answer is known and needs only its check.
+        damage = float(rule.damage(self.history, floats([self.spent + required]))[0])
+        if (
+            0 < damage < np.inf
+            and abs(guess := -np.log(damage) / self.history.k) < 7
+            and margin(guess - 1e-9) > 0 > margin(guess + 1e-9)
+        ):
+            return float(np.exp(guess))
         return float(np.exp(optimize.brentq(margin, -7, 7, xtol=1e-9))) if margin(-7) > 0 > margin(7) else np.nan
 
     def _design(self, rule: DamageRule, settings: Mapping[str, float | str]) -> tuple[float | None, str]:

@@ -21,6 +21,7 @@ _CUTS = {
     "weibull": np.array([-26.0, -14.0, -7.0, -3.2, -0.9, 0.7, 2.0, 3.6]),
 }
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+_NODES = _NODES + 1  # from a panel's start, in half-widths
 _FAR = 30.0
 
 
@@ -85,15 +86,15 @@ class RandomLimit(BentCurve):
         cuts = np.sort(np.clip(np.hstack([of_limit, of_life]), of_limit[:, :1], top), axis=1)
         cuts[:, -1:] = top
         half = np.diff(cuts, axis=1)[:, :, None] / 2
-        t = (cuts[:, :-1, None] + half * (1 + _NODES)).reshape(len(x), -1)
-        soft = np.logaddexp(0, t)
+        t = (cuts[:, :-1, None] + half * _NODES).reshape(len(x), -1)
+        soft = np.maximum(t, 0) + np.log(1 + np.exp(-np.minimum(np.abs(t), 50)))  # logaddexp takes ten times as long
         excess, limit_z = x - soft, (x + t - soft - mu) / spread
         life_z = (y - beta0 - beta1 * excess) / sigma
         life, life_slope, _ = censored_terms(life_z, failed[:, None], self.settings.error)
         limit, limit_slope, _ = limit_law.log_density(limit_z)
         logs = life + limit - soft
         peak = logs.max(axis=1, keepdims=True)
-        weights = np.exp(logs - peak) * (half * _WEIGHTS).reshape(len(x), -1)
+        weights = np.exp(np.maximum(logs - peak, -300)) * (half * _WEIGHTS).reshape(len(x), -1)
         total = weights.sum(axis=1)
         integral = np.log(total) + peak[:, 0] - log_spread - failed * log_sigma
         top_z = ((x + top - np.logaddexp(0, top))[:, 0] - mu) / spread
@@ -104,10 +105,10 @@ class RandomLimit(BentCurve):
         by_life, by_limit, by_top = weights * life_slope, weights * limit_slope, (1 - share) * beyond_slope
         columns = [
             -by_life.sum(axis=1) / sigma,
-            -(by_life * excess).sum(axis=1) / sigma,
-            -(by_life * life_z).sum(axis=1) - failed,
+            -np.vecdot(by_life, excess) / sigma,
+            -np.vecdot(by_life, life_z) - failed,
             -(by_limit.sum(axis=1) + by_top) / spread,
-            -(by_limit * limit_z).sum(axis=1) - share - by_top * top_z,
+            -np.vecdot(by_limit, limit_z) - share - by_top * top_z,
         ]
         return value, np.column_stack(columns)
 

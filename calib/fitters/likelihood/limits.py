@@ -98,6 +98,16 @@ class WaldLimits(Limits):
         relative = np.where(of_scale, shift, 0) / np.where(of_scale, estimate, 1)
         return np.where(of_scale, estimate * np.exp(relative), estimate + shift)
 
+    def parameter(self, row: ArrayLike, confidence: float, unit: str = "", factor: float = 1.0) -> Parameter:
+        """The same as through `limit`, in scalars: for one row, that route costs more than the fit."""
+        row, fit = floats(row), self.fit
+        if not (fit.has_limits and fit.has_scatter):
+            return super().parameter(row, confidence, unit, factor)
+        value, stderr = factor * float(row @ fit.theta), abs(factor) * float(fit.stderr(row))
+        shift = float(special.ndtri((1 + confidence) / 2)) * stderr
+        ends = (value - shift, value + shift) if row[:-1].any() else value * np.exp([-shift / value, shift / value])
+        return Parameter(value, stderr, ends[0], ends[1], unit)
+
     def crossing(
         self,
         row_at: Callable[[FloatArray], FloatArray],

@@ -128,6 +128,11 @@ class LinearFit:
         rows = self.fixed_rows[self._on_location]
         return floats(np.linalg.lstsq(rows[:, :-1], -rows[:, -1])[0]) if len(rows) else np.zeros(self.size)
 
+    @cached_property
+    def _leverage(self) -> FloatArray:
+        within = self._triangle @ self._free_directions
+        return floats(self._back @ _inverse_within(self._information[:-1, :-1], within) @ self._back.T)
+
     def _maximise(self, origin: FloatArray) -> None:
         # Newton works on residuals of unit size and orthonormal columns, whatever the units of x and y.
         residuals = self.y - self.x @ origin
@@ -138,7 +143,9 @@ class LinearFit:
         self._triangle = np.linalg.qr(np.vstack([self.x, self.fixed_rows[:, :-1]])).R
         self._back = np.linalg.inv(self._triangle)
         self._design = np.column_stack([-self.x @ self._back, residuals / unit])
-        self._fixed_constraints = self._constraints(self.fixed_rows, self.fixed_values)
+        self._fixed_constraints = (
+            self._constraints(self.fixed_rows, self.fixed_values) if len(self.fixed_rows) else self.fixed_rows
+        )
         start = self._concave((origin + unit * self._drift)[None], np.array([unit]))
         held = self._fixed_constraints[None] if len(self.fixed_rows) else None
         w, peak, information = (
@@ -147,8 +154,7 @@ class LinearFit:
         self._w, self._peak = w, float(peak)
         self._best, covariance = (part[0] for part in self._natural(w[None], information[None]))
         self.log_likelihood, self.likelihood_covariance = self._peak - self.sample.size * np.log(unit), covariance
-        within = self._triangle @ self._free_directions
-        self._leverage = self._back @ _inverse_within(information[:-1, :-1], within) @ self._back.T
+        self._information = information
         self.theta = self._best.copy()
         if self.least_squares and not self.scale_is_fixed:
             self.theta[-1] *= np.sqrt(self.sample.size / self.sample.dof)

@@ -16,7 +16,9 @@ def censored_terms(z: FloatArray, failed: BoolArray, distribution: Distribution)
     terms = distribution.log_density(z)
     if failed.all():
         return terms
-    stopped = np.broadcast_to(~failed, z.shape)
+    # Whole rows or columns are picked far faster than scattered cells.
+    by_row, by_column = failed.shape == (len(z), 1), failed.shape == z.shape[-1:]
+    stopped = ~failed[:, 0] if by_row else (..., ~failed) if by_column else np.broadcast_to(~failed, z.shape)
     for term, survival in zip(terms, distribution.log_survival(z[stopped]), strict=True):
         term[stopped] = survival
     return terms

@@ -42,9 +42,9 @@ def _content(source: Any) -> tuple[str, bytes]:
         path = Path(source)
         name = path.name
         try:
-            bounds.check_size(name, path.stat().st_size, bounds.MOST_BYTES)
+            bounds.check_size(name, size := path.stat().st_size, bounds.MOST_BYTES)
             with path.open("rb") as stream:
-                content = stream.read(bounds.MOST_BYTES + 1)
+                content = stream.read(-1 if size and path.is_file() else bounds.MOST_BYTES + 1)
         except OSError as error:
             remedy = (
                 "Name a table in it, or use `calib report`"
