@@ -34,9 +34,9 @@ def tests(size, limit=235):
 
 
 def timed(work):
-    """The best of up to 20 calls within three seconds; the peak of Python's allocations in MB; and the answer."""
+    """The best call within three seconds; the peak of Python's allocations in MB; and the answer."""
     times = []
-    while len(times) < 20 and (sum(times) < 3 or (len(times) < 2 and sum(times) < 6)):
+    while sum(times) < 3 or (len(times) < 2 and sum(times) < 6):
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)

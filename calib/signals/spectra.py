@@ -15,7 +15,7 @@ def bin_number(values: FloatArray, width: float) -> FloatArray:
 
 def fill_factor(cycles: Store) -> float:
     """ζ: the mean range over the largest."""
-    area = sum(float(np.sum(part.range * part.weight)) for part in cycles)
+    area = sum(float(np.einsum("i,i", part.range, part.weight)) for part in cycles)
     return area / (cycles.total * cycles.largest) if cycles.size else np.nan
 
 

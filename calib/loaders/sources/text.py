@@ -130,9 +130,10 @@ def _split(text: str, separator: str, source: Source) -> list[list[Cell]]:
     if text.count(separator) > bounds.MOST_CELLS:
         raise InputError(f"{source} has more than {bounds.MOST_CELLS} cells, which is the limit. Save the table alone.")
     rows: list[list[Cell]] = []
+    has_quotes = '"' in text
     try:
         for line in csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True):
-            if '"' in text and any(
+            if has_quotes and any(
                 _swallows_rows(cell, separator, len(rows[-1]) if rows else 2) for cell in line if "\n" in cell
             ):
                 raise csv.Error
