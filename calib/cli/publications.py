@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option, Typer
 import calib
 from calib.cli.options import Json
 from calib.cli.show import print_json, width
+from calib.progress import showing
 
 app = Typer()
 
@@ -25,7 +26,8 @@ def reproduce(
     """Recompute published tables, and show computed beside printed."""
     from calib.report.present import summary_text
 
-    result = calib.reproduce(name, output)
+    with showing("Reproducing"):
+        result = calib.reproduce(name, output)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -7,6 +7,7 @@ from typer import Argument, Option, Typer
 
 from calib.cli.options import READING, File, Json, shared
 from calib.cli.show import show
+from calib.progress import showing
 
 app = Typer()
 
@@ -18,7 +19,8 @@ def check(file: File, as_json: Json = False, **options: Any) -> None:
     from calib.fitters.check import check_file
     from calib.loaders.options import ReadOptions
 
-    result, error = check_file(file, cast(ReadOptions, options))
+    with showing("Reading"):
+        result, error = check_file(file, cast(ReadOptions, options))
     if error is None or (not as_json and (result.groups or any(result.tables.values()))):
         show(lambda: result, as_json=as_json)
     if error is not None:

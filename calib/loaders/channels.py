@@ -122,7 +122,8 @@ class Channels:
             if (index := find_named(named, self.headers, self.letters)) is None:
                 raise InputError(f'{self.name} has no column "{named}". Its columns are: {listing(self.headers)}.')
             return index
-        matches = [i for i, header in enumerate(self.headers) if re.search(pattern, header.replace("_", " "), re.I)]
+        names = [header.replace("_", " ").removesuffix(" [-]") for header in self.headers]
+        matches = [index for index, name in enumerate(names) if re.search(pattern, name, re.I)]
         return self.only(role, matches) if matches else None
 
     def only(self, role: str, candidates: Sequence[int]) -> int:

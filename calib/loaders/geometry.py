@@ -114,9 +114,13 @@ def read_profile(path: str | PathLike[str], nominal: float | None) -> tuple[Prof
     sheet = Channels(path, {})
     if len(sheet.numeric) != 2:
         raise InputError(f"{sheet.name}: a profile has two columns of numbers, distance and stress.")
-    distance, stress = sheet.numbers(sheet.numeric)
-    distance = distance * sheet.factor("distance", sheet.numeric[0], "length")
-    unit = find_unit(sheet.unit("stress", sheet.numeric[1]))
+    units = {index: find_unit(sheet.unit("distance", index)) for index in sheet.numeric}
+    lengths = [index for index, each in units.items() if each and each.dimension == "length"]
+    if len(lengths) != 1:
+        raise InputError(f"{sheet.name}: the distance needs its unit in the header, such as distance_mm.")
+    (other,) = units.keys() - lengths
+    distance, stress = sheet.numbers([lengths[0], other])
+    distance, unit = distance * sheet.factor("distance", lengths[0], "length"), units[other]
     stress = stress * (unit.factor if unit else 1) / (nominal or 1)
     if not nominal and ((unit and unit.dimension == "stress") or stress[0] > LARGEST_KT):
         raise InputError(

@@ -37,6 +37,8 @@ def tensor_columns(channels: Channels) -> list[tuple[int, int, str]]:
 def read_tensors(channels: Channels) -> Tensors:
     channels.check_roles(["stress", "strain", "step", "cycles"])
     found = tensor_columns(channels)
+    if not channels.numeric:
+        raise InputError(f"{channels.name} holds no samples.")
     if len({place for _, place, _ in found}) < len(found) or len({kind == "stress" for *_, kind in found}) != 1:
         raise InputError(
             f"{channels.name} must hold each component once, as stresses (sxx, sxy, …) or strains (exx, …)."

@@ -78,3 +78,8 @@ def test_irregular_histories_are_counted_or_refused():
     assert "out-of-phase" in codes(calib.predict(MATERIAL, circling[:31]))
     with pytest.raises(calib.InputError, match="proportion"):
         life(circling)
+
+
+def test_a_file_of_headers_alone_is_refused(write):
+    with pytest.raises(calib.InputError, match="no samples"):
+        life(write("step,cycles,sxx_MPa\n"))
