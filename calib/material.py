@@ -230,6 +230,17 @@ def cyclic_curve(material: Material) -> CyclicCurve:
     return CyclicCurve(_modulus(material), section.K_MPa, section.n)
 
 
+def critical_distance(material: Material) -> float:
+    if material.critical_distance is None:
+        raise InputError("The material has no [critical_distance]. Fit it with `calib report`, or add d_mm.")
+    return material.critical_distance.d_mm
+
+
+def is_fully_reversed(tested_at: str | None) -> bool:
+    """A curve that does not state its load ratio is taken to be."""
+    return not tested_at or tested_at.endswith("ratio -1")
+
+
 def _modulus(material: Material) -> float:
     if material.modulus_MPa is None:
         raise _lacks("modulus_MPa")

@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from calib import progress
-from calib.atomic import MANIFEST, changed_outputs, write_folder
+from calib.atomic import MANIFEST, changed_outputs, file_hash, write_folder
 from calib.campaign.gather import MATERIAL_FILE, table_files
 from calib.campaign.output import write_report
 from calib.campaign.settings import CAMPAIGN_FILE, read_campaign
 from calib.campaign.stored import RESULTS_FILE, read_json
 from calib.csv_files import csv_bytes
 from calib.errors import CalibError, InputError
-from calib.loaders.channels import file_hash
 from calib.report.bundle import document_files
 from calib.report.document import Cell, Chapter, Document, Grid, Link
 from calib.report.numbers import cell, interval_text

@@ -14,7 +14,7 @@ from calib.errors import InputError
 from calib.fitters.common import SIMULATED, Confidence, as_material
 from calib.fitters.curves.base import Lives
 from calib.fitters.groups import compare_lines
-from calib.fitters.histories import Conversion, Steps
+from calib.fitters.histories import Conversion
 from calib.fitters.life_source import LifeSource, from_basquin_fit, from_material
 from calib.fitters.sn import fit_sn
 from calib.loaders.options import ReadOptions
@@ -35,7 +35,7 @@ class _Side:
     def lives(self, quantity: str, levels: FloatArray) -> FloatArray:
         if self.material is None or quantity == "strain":
             return self.sources[quantity].curve.life(levels)
-        return Conversion(self.material).history(Steps(levels * 0 + 1, levels, levels * np.nan, levels * 0)).lives
+        return Conversion(self.material).lives(levels)
 
 
 def _side(source: Any, letter: str, reading: ReadOptions) -> _Side:

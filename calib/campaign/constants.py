@@ -22,6 +22,7 @@ from calib.material import (
     StrainLife,
     StressLife,
     Uncertainty,
+    is_fully_reversed,
 )
 from calib.results import Result, column_of
 
@@ -190,7 +191,7 @@ def _rule_constants(result: Result) -> dict[str, RuleConstants]:
 
 def preference(result: Result) -> tuple[bool, bool, bool, int]:
     """Fully reversed first; then a supported knee, separate strain-life lines, and the larger sample."""
-    is_reversed = result.conventions.get("tested_at", "ratio -1").endswith("ratio -1")
+    is_reversed = is_fully_reversed(result.conventions.get("tested_at"))
     return not is_reversed, result.model == "basquin", result.method == "direct", -result.counts.get("used", 0)
 
 

@@ -15,7 +15,7 @@ from calib.csv_files import csv_bytes
 from calib.errors import InputError, require_choice
 from calib.fitters.common import MaterialSource, as_material
 from calib.fitters.histories import Conversion
-from calib.material import Material, amplitude_curve
+from calib.material import Material, amplitude_curve, is_fully_reversed
 from calib.models.distributions import LIFE_DISTRIBUTIONS, NORMAL
 from calib.report.document import Cell, Chapter, Document, Grid
 from calib.report.latex import render_latex
@@ -65,7 +65,7 @@ def _woehler(material: Material, notes: list[str]) -> dict[str, float]:
         law is not NORMAL
     )
     notes += ["The line does not say that its stress is an amplitude."] * (line.level == "stress")
-    notes += [f"The line holds at {line.tested_at}."] * (not (line.tested_at or "ratio -1").endswith("ratio -1"))
+    notes += [f"The line holds at {line.tested_at}."] * (not is_fully_reversed(line.tested_at))
     notes += line.fit.warnings if line.fit else ()
     return {
         "k_1": curve.k,

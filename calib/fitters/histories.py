@@ -79,6 +79,10 @@ class Conversion:
             steps.counts, lives, on_line, amplitudes, peaks, steps.means, steps.prior, k, limit or bend, strength
         )
 
+    def lives(self, amplitudes: FloatArray) -> FloatArray:
+        """At constant stress amplitudes with no mean."""
+        return self.history(Steps(np.ones_like(amplitudes), amplitudes, amplitudes * np.nan, amplitudes * 0)).lives
+
     def _equivalent(self, steps: Steps) -> FloatArray:
         if self.correction == "none":
             return steps.stress

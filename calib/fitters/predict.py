@@ -13,7 +13,7 @@ from calib.fitters.loads import after, read_loads, tensors_in
 from calib.fitters.prediction import Prediction
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource
-from calib.material import Material
+from calib.material import Material, is_fully_reversed
 from calib.results import Notice, Result, in_units
 from calib.rules.base import DamageRule
 from calib.units import quantity
@@ -120,7 +120,7 @@ def _default_correction(material: Material, steps: Steps, notices: list[Notice])
     if not steps.means.any():
         return "none"
     tested_at = getattr(material.strain_life if steps.by_strain else material.stress_life, "tested_at", None)
-    if tested_at and not tested_at.endswith("ratio -1"):
+    if not is_fully_reversed(tested_at):
         raise InputError(
             f"The curve holds at {tested_at}, and corrections need a fully reversed one. If the loads match it, use "
             "--mean-stress none."

@@ -1,6 +1,5 @@
 """Columns of samples, read from a file of any length in blocks. No row is ever passed over."""
 
-import hashlib
 import io
 import re
 from collections import Counter
@@ -15,24 +14,20 @@ import numpy as np
 
 from calib import progress
 from calib.arrays import FloatArray, floats
+from calib.atomic import file_hash
 from calib.errors import InputError, listing, require_choice
 from calib.loaders.grid import Cell, Sheet, column_letter, shortened, text_of
 from calib.loaders.headers import is_unit, read_header
 from calib.loaders.layout.headings import find_named
 from calib.loaders.numbers import is_missing, is_number, read_number
 from calib.loaders.options import ReadOptions, check_options
-from calib.loaders.sources import is_workbook, read_sheets
+from calib.loaders.sources import is_workbook, named_source, read_sheets
 from calib.loaders.sources.text import GAPS, NO_SEPARATOR, SPACES, splitter, text_sheet
 from calib.results import Source
 from calib.units import find_unit, unit_names
 
 WHOLE_BYTES, HEAD_BYTES, BLOCK_BYTES = 2**19, 2**16, 2**21
 _NOT_FOR_RECORDS = ("where", "exclude", "runout_at", "runout_code", "table_number")
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _head(path: Path, options: ReadOptions) -> Sheet | None:
@@ -42,7 +37,7 @@ def _head(path: Path, options: ReadOptions) -> Sheet | None:
         if path.stat().st_size > WHOLE_BYTES and not is_workbook(content):
             end = max(content.rfind(b"\n"), content.rfind(b"\r"))
             end -= end % 2 if content.startswith(b"\xfe\xff") else 0
-            return text_sheet(content[:end], Source(path.name, "", simulated="simulated" in path.name.lower()), options)
+            return text_sheet(content[:end], named_source(path.name, ""), options)
     return None
 
 

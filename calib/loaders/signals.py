@@ -11,10 +11,12 @@ import numpy as np
 
 from calib import progress
 from calib.arrays import FloatArray
+from calib.atomic import file_hash
 from calib.errors import InputError
-from calib.loaders.channels import Channels, file_hash
+from calib.loaders.channels import Channels
 from calib.loaders.headers import read_header
 from calib.loaders.options import ReadOptions
+from calib.loaders.sources import named_source
 from calib.results import Notice, Source
 
 CHUNK = 2**16  # small enough to stay in the processor's cache
@@ -85,7 +87,7 @@ def read_signal(source: Any, options: ReadOptions) -> Signal:
                 yield _finite(np.fromfile(stream, kind, min(CHUNK, size - start)), start, path.name)
                 progress.advance(start / size)
 
-    return Signal(chunks, (Source(path.name, file_hash(path), simulated="simulated" in path.name.lower()),), unit=unit)
+    return Signal(chunks, (named_source(path.name, file_hash(path)),), unit=unit)
 
 
 def signal_of(channels: Channels) -> Signal:

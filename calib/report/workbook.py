@@ -16,12 +16,12 @@ _MARKERS = {"o": "circle", "s": "square", "^": "triangle", "D": "diamond", "x": 
 
 
 class _Sheet:
-    def __init__(self, book: Any, name: str, simulated: bool, width: int = 17) -> None:
+    def __init__(self, book: Any, name: str, simulated: bool) -> None:
         self.sheet, self.row = book.add_worksheet(name), 0
         self.bold, self.head = (
             book.add_format({"bold": True} | more) for more in ({}, {"bottom": 1, "text_wrap": True})
         )
-        self.sheet.set_column(0, 400, width)
+        self.sheet.set_column(0, 400, 17)
         if simulated:
             self.add(["Simulated data, not measurements."], self.bold)
 
@@ -131,10 +131,10 @@ def render_workbook(document: Document, figures: Mapping[tuple[str, str], Drawn]
         column = 0
         for chapter in document.chapters:
             constants.grids(chapter.title, [chapter.constants] if chapter.constants else [])
-            for label, text in (*chapter.findings, *(("Warning", message) for message in chapter.warnings)):
-                (constants if label == "Warning" else about).add(
-                    [f"{label}: {chapter.title}" if label != "Warning" else label, text]
-                )
+            for label, text in chapter.findings:
+                about.add([f"{label}: {chapter.title}", text])
+            for message in chapter.warnings:
+                constants.add(["Warning", message])
             constants.row += bool(chapter.warnings)
             design.grids(chapter.title, chapter.tables)
             specimens.grids(chapter.title, chapter.specimens)

@@ -5,9 +5,9 @@ import numpy as np
 from calib.arrays import FloatArray
 from calib.errors import InputError
 from calib.fitters.common import MaterialSource, as_material, material_notices
-from calib.fitters.histories import Conversion, Steps
+from calib.fitters.histories import Conversion
 from calib.fitters.life_source import from_material
-from calib.material import amplitude_curve
+from calib.material import amplitude_curve, critical_distance
 from calib.models.cracks import grow
 from calib.models.notches import Crack
 from calib.results import Notice, Result, in_units, rows_from
@@ -36,14 +36,13 @@ def grow_crack(
     """
     constants, level = as_material(material), quantity("--stress", stress, "MPa", units)
     first, last, curve = quantity("--start", start, "mm"), quantity("--end", end, "mm"), amplitude_curve(constants)
-    if constants.critical_distance is None:
-        raise InputError("The material has no [critical_distance]. Fit it with `calib report`, or add d_mm.")
+    d = critical_distance(constants)
     if last <= first or not 10 <= steps <= 20_000:
         raise InputError("--end must be longer than --start, and --steps from 10 to 20000.")
-    d, conversion = constants.critical_distance.d_mm, Conversion(constants)
+    conversion = Conversion(constants)
 
     def rate_at(factors: FloatArray) -> FloatArray:
-        return 1 / conversion.history(Steps(factors * 0 + 1, level * factors, factors * np.nan, factors * 0)).lives
+        return 1 / conversion.lives(level * factors)
 
     at_tip = np.array([Crack(first).average(d), Crack(last).average(d)])
     notices = [*material_notices(constants), *from_material(constants, "stress").notices(level * at_tip, None)]

@@ -10,7 +10,7 @@ from calib.errors import InputError, require_choice
 from calib.fitters.common import SIMULATED, material_notices
 from calib.loaders.channels import Channels
 from calib.loaders.tensors import Tensors, read_tensors
-from calib.material import Material, amplitude_curve
+from calib.material import Material, amplitude_curve, is_fully_reversed
 from calib.models import multiaxial
 from calib.models.multiaxial import Accumulated, Loops, Periodic
 from calib.models.stress_life import BasquinCurve
@@ -27,7 +27,7 @@ OUT_OF_LINE, MOST_LISTED = 0.05, 200
 
 def _curves(material: Material, notices: list[Notice]) -> tuple[BasquinCurve, BasquinCurve]:
     line = amplitude_curve(material)
-    if not (getattr(material.stress_life, "tested_at", None) or "ratio -1").endswith("ratio -1"):
+    if not is_fully_reversed(getattr(material.stress_life, "tested_at", None)):
         raise InputError("Multiaxial criteria need a fully reversed [stress_life] line.")
     if material.stress_life_r0 is not None:
         return line, amplitude_curve(material.model_copy(update={"stress_life": material.stress_life_r0}))

@@ -10,7 +10,7 @@ from calib.errors import InputError, require_choice
 from calib.fitters.histories import Steps
 from calib.fitters.parts.critical_distance import field_of
 from calib.loaders.geometry import Shape
-from calib.material import Material, cyclic_curve
+from calib.material import Material, critical_distance, cyclic_curve
 from calib.models.notches import NOTCH_EXPONENTS, neuber_stress, notch_factor
 from calib.results import Notice, Source
 from calib.units import quantity
@@ -68,9 +68,7 @@ def part_of(given: Mapping[str, float | str], material: Material, local_strain: 
     if "radius" in values:
         part.kf, origin = _from_length(material, values["kt"], values["radius"], part.notices)
     elif given.keys() & {"hole", "crack", "profile"}:
-        if material.critical_distance is None:
-            raise InputError("The material has no [critical_distance]. Fit it with `calib report`, or add d_mm.")
-        profile, d = str(given["profile"]) if "profile" in given else None, material.critical_distance.d_mm
+        profile, d = str(given["profile"]) if "profile" in given else None, critical_distance(material)
         shape = Shape(None, None, values.get("hole"), values.get("crack"), profile, values.get("nominal"))
         part.kf, origin = (
             field_of(shape, Path(), part.sources).average(d),

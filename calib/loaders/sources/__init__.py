@@ -19,6 +19,10 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".od
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
+def named_source(name: str, digest: str) -> Source:
+    return Source(name, digest, simulated="simulated" in name.casefold())
+
+
 def is_workbook(content: bytes) -> bool:
     return content.startswith(_WORKBOOK_MARKS)
 
@@ -27,7 +31,7 @@ def read_sheets(source: Any, options: ReadOptions) -> list[Sheet]:
     if hasattr(source, "columns") and hasattr(source, "itertuples"):
         return [_frame_sheet(source)]
     name, content = _content(source)
-    origin = Source(name, sha256(content), simulated="simulated" in name.casefold())
+    origin = named_source(name, sha256(content))
     if is_workbook(content):
         from calib.loaders.sources.workbooks import workbook_sheets
 
