@@ -21,6 +21,14 @@ from calib.cli import app
 DEMOS = ("c45", "simulated-notches", "simulated-two-step", "superalloy", "ti6al4v")
 FORMS = ("basquin", "semilog", "bilinear", "bilinear-slope", "stromeyer", "random-limit", "varying-scatter")
 CHAIN = Path(__file__).resolve().parents[1] / "cases" / "chain"
+EXAMPLES = CHAIN.parents[2] / "examples"
+# Beside the demos, these reports give a release's stored materials.
+REPORTS = {
+    "knee": CHAIN / "knee.csv",
+    "bend": CHAIN / "bend.csv",
+    "whole-campaign": CHAIN.with_name("design") / "simulated_whole_campaign.xlsx",
+    **{job: EXAMPLES / f"simulated_{job}.xlsx" for job in ("welds", "blocks", "multiaxial", "crack_growth")},
+}
 CAMPAIGN = """format = 1
 name = "Simulated lot"
 simulated = true
@@ -146,11 +154,40 @@ def _write(path, document):
     path.write_text("{\n" + ",\n".join(entries) + "\n}\n", encoding="utf-8")
 
 
+def _without_pages(report):
+    for path in report.iterdir():
+        if path.name not in ("material.toml", "recipe.json", "results.json"):
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+def _work_folder(folder):
+    """What the app stores after a choice on each of its screens."""
+    from calib.app.forms import Sent
+    from calib.app.screens import check, fit, issue, plan, use
+    from calib.app.shelf import Shelf
+
+    shelf, spectrum = Shelf(folder), pd.DataFrame(LOADS["spectrum"]).to_csv(index=False)
+    work = shelf.work(shelf.of_uploads({"simulated_tests.csv": (CHAIN / "knee.csv").read_bytes()}))
+    own = {"file": "simulated_tests.csv"}
+    for screen, fields in (
+        (check, own | {"action": "unit", "was": "stress_amplitude", "unit": "MPa"}),
+        (check, own | {"action": "row", "row": "5", "role": "runout"}),
+        (fit, {"action": "leave-out", "specimen": json.dumps([own["file"], "row 3"]), "reason": "failed in the grip"}),
+        (fit, {"action": "choose", "reliability": "95", "sn.life": "200000", "tensile_strength_MPa": "900"}),
+        (use, {"action": "add", "pasted": spectrum}),
+        (use, {"action": "rule", "title": "spectrum", "rule": "miner-haibach"}),
+        (plan, {"life": "2000000"}),
+        (issue, {"action": "make", "title": "Simulated lot", "conditions": "Temperature: 23 °C", "revision": "A"}),
+    ):
+        screen.change(work, Sent(fields, {}))
+    _without_pages(work.folder / "report")
+
+
 def freeze(folder):
     materials, campaign, written = folder / "materials", folder / "campaign", {}
     materials.mkdir(parents=True), campaign.mkdir()
     with tempfile.TemporaryDirectory() as scratch:
-        for name, source in {**{name: calib.dataset_path(name) for name in DEMOS}, "knee": CHAIN / "knee.csv"}.items():
+        for name, source in ({name: calib.dataset_path(name) for name in DEMOS} | REPORTS).items():
             written[f"report {name}"] = calib.write_report(source, Path(scratch, name))
             shutil.copy(Path(scratch, name, "material.toml"), materials / f"{name}.toml")
         (campaign / "campaign.toml").write_text(CAMPAIGN, encoding="utf-8")
@@ -158,9 +195,8 @@ def freeze(folder):
         pd.DataFrame(LOADS["spectrum"]).to_csv(campaign / "loads.csv", index=False)
         shutil.copy(CHAIN / "three_ratios.csv", campaign / "tests.csv")
         calib.write_report(campaign, campaign / "report")
-    for bulky in ("index.html", "datasheet.pdf", "results.xlsx", ".calib-files.json"):
-        (campaign / "report" / bulky).unlink()
-    shutil.rmtree(campaign / "report" / "figures")
+    _without_pages(campaign / "report")
+    _work_folder(folder / "work")
     for name, line in TYPED.items():
         (materials / f"typed-{name}.toml").write_text(f"format = 1\n[stress_life]\n{line}\n", encoding="utf-8")
     shutil.copy(CHAIN / "steel.toml", materials / "typed-steel.toml")

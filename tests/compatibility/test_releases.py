@@ -1,4 +1,7 @@
-"""Programs written against release 0.1.0, and the files that it stored, keep working. `surface.py` froze it."""
+"""Programs written against each release, and the files that it stored, keep working. `surface.py` froze them.
+
+release_1 is commit 740fdaa, and release_2 is commit 7bf2e25.
+"""
 
 import json
 import shutil
@@ -8,28 +11,33 @@ from pathlib import Path
 import pytest
 
 import calib
+from calib.app.routes import SCREENS
+from calib.app.shelf import Shelf
 from tests.compatibility import surface
 
-RELEASE = Path(__file__).parent / "release_1"
-MATERIALS = sorted((RELEASE / "materials").iterdir())
+RELEASES = FIRST, SECOND = [Path(__file__).parent / f"release_{number}" for number in (1, 2)]
+MATERIALS = [file for release in RELEASES for file in sorted((release / "materials").iterdir())]
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
-def frozen(name):
-    return json.loads((RELEASE / f"{name}.json").read_text(encoding="utf-8"))
+def frozen(release, name):
+    return json.loads((release / f"{name}.json").read_text(encoding="utf-8"))
 
 
-def test_every_public_name_takes_the_same_arguments():
+@each_release
+def test_every_public_name_takes_the_same_arguments(release):
     now = surface.signatures()
-    for name, then in frozen("signatures").items():
+    for name, then in frozen(release, "signatures").items():
         by_place = [each for each in then if each[1] == "POSITIONAL_OR_KEYWORD"]
         assert now[name][: len(by_place)] == by_place, name
         assert [each for each in then if each not in now[name]] == [], name
         assert [each for each in now[name] if each not in then and each[2] is None and then] == [], name
 
 
-def test_every_command_takes_the_same_flags():
+@each_release
+def test_every_command_takes_the_same_flags(release):
     now = surface.commands()
-    for command, flags in frozen("commands").items():
+    for command, flags in frozen(release, "commands").items():
         for flag, (repeats, *rest) in flags.items():
             assert now[command][flag][1:] == rest, (command, flag)
             assert now[command][flag][0] >= repeats, (command, flag)  # one may come to be repeatable
@@ -37,19 +45,20 @@ def test_every_command_takes_the_same_flags():
 
 
 def test_every_result_has_the_same_keys():
-    then = frozen("keys")
     for name, document in surface.results().items():
-        assert set(then[name]) - surface.keys(document) == set(), name
+        for release in RELEASES:
+            assert set(frozen(release, "keys")[name]) - surface.keys(document) == set(), (release.name, name)
 
 
 @pytest.mark.xdist_group("demo")
 @pytest.mark.parametrize("name", surface.DEMOS)
-def test_the_demo_writes_the_same_keys_and_constants(name, demo):
+@each_release
+def test_the_demo_writes_the_same_keys_and_constants(name, release, demo):
     demo = demo[0]
     document = json.loads((demo / name / "results.json").read_text(encoding="utf-8"))
-    assert set(frozen("keys")[f"report {name}"]) - surface.keys(document) == set()
+    assert set(frozen(release, "keys")[f"report {name}"]) - surface.keys(document) == set()
     then, now = (
-        calib.read_material(file) for file in (RELEASE / f"materials/{name}.toml", demo / name / "material.toml")
+        calib.read_material(file) for file in (release / f"materials/{name}.toml", demo / name / "material.toml")
     )
     for table in ("stress_life", "stress_life_r0", "strain_life", "cyclic_curve", "mean_stress", "a_factor", "notch"):
         if (section := getattr(then, table)) is not None:
@@ -63,18 +72,18 @@ def _holds(whole, part):
     return whole == part
 
 
-@pytest.mark.parametrize("file", MATERIALS, ids=lambda file: file.stem)
+@pytest.mark.parametrize("file", MATERIALS, ids=lambda file: f"{file.parents[1].name}-{file.stem}")
 def test_a_material_opens_whole_and_gives_the_same_lives(file, write):
     saved = calib.read_material(file).to_toml()
     assert _holds(tomllib.loads(saved), tomllib.loads(file.read_text(encoding="utf-8")))
     now = surface.lives(write(saved, "saved.toml"))
-    for loads, rules in frozen("lives")[file.name].items():
+    for loads, rules in frozen(file.parents[1], "lives")[file.name].items():
         for rule, lives in rules.items():
             assert now[loads][rule] == [life and pytest.approx(life, rel=1e-6) for life in lives], (loads, rule)
 
 
 def test_a_campaign_runs_and_its_stored_report_opens(tmp_path):
-    folder = shutil.copytree(RELEASE / "campaign", tmp_path / "campaign")
+    folder = shutil.copytree(FIRST / "campaign", tmp_path / "campaign")
     with pytest.warns(UserWarning, match="simulated"):
         assert "Simulated lot" in calib.export_material(folder / "report", "markdown")
     assert calib.compare(folder / "report", folder / "report").statistics["differ"] is False
@@ -83,3 +92,20 @@ def test_a_campaign_runs_and_its_stored_report_opens(tmp_path):
     corrected = ("statistics.design_cycles", "conventions.design", "conventions.reliability was 0.9 and is 0.95")
     excused = (".calib-files.json", *(f"results[4].{each}" for each in corrected))
     assert [each for each in calib.verify_report(folder / "report")["problems"] if not each.startswith(excused)] == []
+
+
+def test_a_report_of_the_second_release_follows_from_its_campaign(tmp_path):
+    folder = shutil.copytree(SECOND / "campaign", tmp_path / "campaign")
+    problems = calib.verify_report(folder / "report")["problems"]
+    assert [each for each in problems if not each.startswith(".calib-files.json")] == []
+
+
+def test_a_work_folder_of_the_app_opens_with_every_choice(tmp_path):
+    shelf = Shelf(shutil.copytree(SECOND / "work", tmp_path / "work"))
+    (work,) = map(shelf.work, shelf.names())
+    stored = tomllib.loads(work.file.read_text(encoding="utf-8"))
+    with work.computing():
+        assert all(screen.show(work, {}) for screen in SCREENS.values())
+    assert work.choices() == stored
+    problems = calib.verify_report(work.folder / "report")["problems"]
+    assert [each for each in problems if not each.startswith(".calib-files.json")] == []
