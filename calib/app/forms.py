@@ -34,7 +34,7 @@ class Control:
 def in_app(error: CalibError) -> str:
     """Without the advice to type an option, since there is nowhere to type it."""
     sentences = re.split(r"(?<=[.?])\s+", str(error))
-    kept = [sentences[0], *(each for each in sentences[1:] if not re.search(r"(?<![\w-])--[a-z]|`calib ", each))]
+    kept = [sentences[0], *(each for each in sentences[1:] if not re.search(r"(?<![\w-])--[a-z]|`", each))]
     return re.sub(r"(?<![\w-])--([a-z][\w-]*)", lambda option: f'"{option[1].replace("-", " ")}"', " ".join(kept))
 
 

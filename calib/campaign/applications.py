@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from calib.campaign.advice import reworded
 from calib.campaign.jobs import Run
 from calib.campaign.settings import CrackCase, PredictionCase
 from calib.core.errors import InputError
@@ -11,8 +12,16 @@ from calib.core.results import Notice, Result
 from calib.files.toml_files import named_file
 
 
+def for_case(message: str, case: PredictionCase | CrackCase) -> str:
+    table = "[[cracks]]" if isinstance(case, CrackCase) else "[[predictions]]"
+    return reworded(message, type(case).model_fields, table)
+
+
 def applied(case: PredictionCase | CrackCase, run: Run) -> Result:
     result = _result(case, run)
+    result = replace(
+        result, warnings=tuple(replace(each, message=for_case(each.message, case)) for each in result.warnings)
+    )
     if len(curves := run.curves) < 2:
         return result
     notice = Notice("curve-chosen", f"This life is for {curves[0]}, one of the campaign's {len(curves)} curves.")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from calib.analyses import ANALYSES, analysis
 from calib.analyses.record import Analysis, Scope
+from calib.campaign.advice import for_analysis, with_advice_for_report
 from calib.campaign.assembly import Finding
 from calib.campaign.gather import Gathered
 from calib.campaign.series import Series
@@ -133,10 +134,13 @@ class CampaignJob:
                 self.tables if self.more else self.series.table, **context | self.options(analysis) | options
             )
         except CalibError as error:
+            error.args = (for_analysis(str(error), analysis),)
             self.skip(title or analysis.title, str(error))
             self.run.errors.append(error)
             return None
-        return replace(result, warnings=(*self.notices, *result.warnings)) if context else result
+        if context:
+            result = replace(result, warnings=tuple(dict.fromkeys((*self.notices, *result.warnings))))
+        return with_advice_for_report(result, analysis)
 
     def keep(self, result: Result | None) -> None:
         if result is not None:

@@ -4,16 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from calib.analyses.record import Scope
-from calib.campaign.applications import applied
+from calib.campaign.applications import applied, for_case
 from calib.campaign.assembly import Finding, assemble
 from calib.campaign.comparisons import compare_tables
 from calib.campaign.gather import Gathered
 from calib.campaign.jobs import Run
+from calib.campaign.sequence_curves import CurveChoice, choose_curves
 from calib.campaign.series import Series, alike
 from calib.campaign.settings import CrackCase, Options, PredictionCase
 from calib.core.errors import CalibError, InputError, counted, listing
-from calib.core.results import Notice
-from calib.core.tables import BLOCK, CONSTANT_AMPLITUDE, STAIRCASE, TWO_STEP, Table
+from calib.core.tables import BLOCK, CONSTANT_AMPLITUDE, STAIRCASE, TWO_STEP
 from calib.loaders.geometry import smooth_rows
 from calib.material.schema import Material
 
@@ -125,39 +125,23 @@ def _notches(run: Run, together: list[Series]) -> None:
 
 
 def _sequences(run: Run, together: list[Series], curves: list[Finding]) -> None:
-    """Judge two-step and block tests against the curves of their own group and load ratio, where there are any."""
-    first = together[0]
-    own = [found for found in curves if found.series.group == first.group] or curves
-    own = [found for found in own if found.series.is_at(first.ratio)] or own
-    material, _ = assemble(run.material, own)
-    context = {
-        "curve": _line_in_strain(together, own, material),
-        "notices": _choice(first, own, material, run.material),
-    }
+    """Tests are ranked together only if they are read against the same curves."""
+    alike_in_curves: dict[tuple[int, ...], list[tuple[Series, CurveChoice]]] = {}
     for series in together:
-        run.offer(Scope.SEQUENCE, series, material, **context)
-    subject = " and ".join(series.subject for series in together if series.subject)
-    more = tuple(series.table for series in together[1:])
-    run.offer(Scope.SEQUENCES, replace(first, words=(subject,)), material, more=more, **context)
-
-
-def _line_in_strain(together: list[Series], curves: list[Finding], material: Material) -> Table | None:
-    """A material holds no single line in strain, so tests in strain are then given that line's own tests."""
-    lines = [found for found in curves if found.result.conventions.get("level") == "strain_amplitude"]
-    in_strain = any("strain_amplitude_1" in series.table.numbers for series in together)
-    return lines[0].series.table if in_strain and material.strain_life is None and len(lines) == 1 else None
-
-
-def _choice(tests: Series, curves: list[Finding], material: Material, given: Material) -> tuple[Notice, ...]:
-    sections = ((material.stress_life, given.stress_life), (material.strain_life, given.strain_life))
-    origins = sorted({own.fit.origin for own, other in sections if own is not other and own and own.fit})
-    is_a_choice = len({found.series.subject for found in curves}) > 1 or any(
-        found.series.group != tests.group for found in curves
-    )
-    if not (origins and is_a_choice) or "life_1" in tests.table.numbers:
-        return ()
-    message = f"These tests have no curve of their own, and were judged against that of {' and '.join(origins)}."
-    return (Notice("curve-chosen", message),)
+        choice = choose_curves(series, curves, run.material, run.options.material_from)
+        run.offer(Scope.SEQUENCE, series, choice.material, curve=choice.line_in_strain, notices=choice.notices)
+        alike_in_curves.setdefault(tuple(map(id, choice.curves)), []).append((series, choice))
+    for pairs in alike_in_curves.values():
+        (first, choice), more = pairs[0], tuple(series.table for series, _ in pairs[1:])
+        subject = " and ".join(series.subject for series, _ in pairs if series.subject)
+        run.offer(
+            Scope.SEQUENCES,
+            replace(first, words=(subject,)),
+            choice.material,
+            more=more,
+            curve=next((each.line_in_strain for _, each in pairs if each.line_in_strain), None),
+            notices=tuple(dict.fromkeys(notice for _, each in pairs for notice in each.notices)),
+        )
 
 
 def _apply(run: Run) -> None:
@@ -167,4 +151,4 @@ def _apply(run: Run) -> None:
         try:
             run.applications.append((case.title, applied(case, run)))
         except CalibError as error:
-            run.not_run.append((case.title, str(error)))
+            run.not_run.append((case.title, for_case(str(error), case)))

@@ -67,11 +67,21 @@ class Series:
 
 
 def alike(every: Iterable[Series]) -> Iterator[list[Series]]:
-    """Those of one group and one load ratio, whatever their table."""
-    left = list(every)
-    while left:
-        together = [
-            each for each in left if each.group == left[0].group and (each is left[0] or each.is_at(left[0].ratio))
-        ]
-        yield together
-        left = [each for each in left if not any(each is taken for taken in together)]
+    """Those of one group and one load ratio, whatever their table.
+
+    A table that states no ratio joins the fully reversed tests, or else the only ratio that is stated.
+    """
+    found: list[list[Series]] = []
+    for series in every:
+        if own := [each for each in found if each[0].group == series.group and series.is_at(each[0].ratio)]:
+            own[0].append(series)
+        else:
+            found.append([series])
+    for unstated in [each for each in found if each[0].ratio is None]:
+        stated = [each for each in found if each[0].ratio and each[0].group == unstated[0].group]
+        hosts = [each for each in stated if each[0].ratio and each[0].ratio.is_fully_reversed] or stated
+        if len(hosts) == 1:
+            hosts[0].extend(unstated)
+            unstated.clear()
+            found = [each for each in found if each]
+    return iter(found)

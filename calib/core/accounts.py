@@ -9,6 +9,7 @@ from calib.core.arrays import BoolArray
 from calib.core.errors import counted, listing
 from calib.core.results import Notice, Source
 
+NOT_CLAIMED = "The stated survival is not claimed below the tested levels."
 NOT_FOR_DESIGN = "Do not design from them."
 SIMULATED = Notice("simulated", f"These data are simulated, not measured. {NOT_FOR_DESIGN}")
 MIDDLES = Notice("interval-middles", "Each life between two inspections was taken as exact, at their geometric mean.")

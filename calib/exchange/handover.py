@@ -14,6 +14,7 @@ from calib.core.errors import InputError
 from calib.core.load_ratio import Held
 from calib.core.version import __version__
 from calib.exchange.departure import departure_notes, judged_levels
+from calib.fitters.stored import stored_curve
 from calib.material.curves import strain_curve, stress_curve
 from calib.material.schema import Material, StrainLife
 from calib.models.curves.curve import LifeCurve
@@ -115,10 +116,10 @@ class Handover:
             )
             return Outgoing(curve, curve.table(TOLERANCE), meaning, 0.0)
         section = self.material.strain_life if curve.is_in_strain else self.material.stress_life
-        if section and section.design and not section.is_edited:
-            own, table = section.design, Polyline.through(section.design.points).scaled(1 / curve.to_shape)
+        if section and (own := section.design) and not section.is_edited:
+            table = stored_curve(self.material, curve.is_in_strain).stored_design_curve(own.reliability, own.confidence)
             meaning = f"DESIGN curve ({100 * own.reliability:g} % survival, {100 * own.confidence:g} % confidence)"
-            return Outgoing(curve, table, meaning, 0.0)
+            return Outgoing(curve, table or self._lowered(curve), meaning, 0.0)
         return Outgoing(
             curve, self._lowered(curve), f"DESIGN curve ({100 * self._design.confidence.reliability:g} % survival)", 0.0
         )

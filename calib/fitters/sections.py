@@ -81,8 +81,8 @@ def with_design_curve(table: K, result: Result, **options: Any) -> K:
     assert table.fit is not None
     reliability, confidence = result.conventions["reliability"], result.conventions["design_confidence"]
     more: dict[str, Any] = {}
-    if curve.finite_levels is not None:
-        more["tested"] = table.fit.tested | {"finite_life": curve.finite_levels}
+    zones = {"finite_life": curve.finite_levels, "followed": curve.followed_levels}
+    more["tested"] = table.fit.tested | {name: levels for name, levels in zones.items() if levels}
     if curve.evidence is None:
         more["has_design_curve"] = False
     elif len((lives := curve.evidence.lives).level) <= MOST_TESTS_STORED:

@@ -11,7 +11,7 @@ from calib.fitters.stress_life.evidence import FittedTests
 from calib.material.curves import strain_curve, strain_life_curve, stress_curve
 from calib.material.fits import Curve
 from calib.material.schema import Material
-from calib.models.curves.curve import LifeCurve
+from calib.models.curves.curve import Evidence, LifeCurve
 from calib.models.lives import Lives
 
 
@@ -43,12 +43,26 @@ def stored_stress_curve(material: Material) -> LifeCurve:
         limit_distribution=section.limit_distribution or "lognormal",
         resamples=tests.resamples,
     )
-    return replace(curve, evidence=FittedTests(section.model, lives, settings, tests.rival))
+    return _with_tests(curve, FittedTests(section.model, lives, settings, tests.rival))
 
 
 def stored_strain_curve(material: Material) -> LifeCurve:
-    curve, lives = strain_curve(material), _lives(material.strain_life, "")
-    return curve if lives is None else replace(curve, evidence=StrainEvidence(strain_life_curve(material), lives))
+    curve, section = strain_curve(material), material.strain_life
+    if (lives := _lives(section, "")) is None:
+        return curve
+    assert section is not None and section.fit is not None
+    steepest = section.fit.uncertainty["b"].lower if "b" in section.fit.uncertainty else None
+    return _with_tests(curve, StrainEvidence(strain_life_curve(material), lives, steepest))
+
+
+def _with_tests(curve: LifeCurve, evidence: Evidence) -> LifeCurve:
+    """A stored design curve that stalls, or has a limit that no runout supports, is made anew from the tests."""
+    sound = {
+        key: design
+        for key, design in curve.design_curves.items()
+        if (np.diff(design.y) < 0).all() and design.limit <= 1.001 * evidence.lives.runout_level
+    }
+    return replace(curve, evidence=evidence, design_curves=sound)
 
 
 def stored_curve(material: Material, in_strain: bool) -> LifeCurve:

@@ -47,6 +47,7 @@ def section_curve(section: StressLife) -> LifeCurve:
         scatter,
         section.limit_scatter,
         finite_levels=fit.tested.get("finite_life") if fit else None,
+        followed_levels=fit.tested.get("followed") if fit else None,
     )
     if section.points:
         curve = replace(curve, name="S-N curve", **_ranges_of_table(curve, section))

@@ -41,6 +41,17 @@ class Lives:
         return float(self.level[self.failed].min()), float(self.level[self.failed].max())
 
     @property
+    def runout_level(self) -> float:
+        """The highest level of a runout that outlasted nine failures in ten; 0 if there is none."""
+        long = np.quantile(self.cycles[self.failed], 0.9, method="lower")
+        return float(self.level[~self.failed & (self.cycles >= long)].max(initial=0))
+
+    def without(self, index: int) -> "Lives":
+        kept = np.arange(len(self.level)) != index
+        between = None if self.between is None else self.between[:, kept]
+        return Lives(self.level[kept], self.cycles[kept], self.failed[kept], self.unit, between)
+
+    @property
     def finite_zone(self) -> tuple[float, float]:
         """The failures' levels above every runout. A test that was stopped early says nothing about that."""
         lives = np.sort(self.cycles[self.failed])

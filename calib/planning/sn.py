@@ -27,7 +27,7 @@ from calib.loaders.read import TableSource, read_kind
 from calib.material.curves import stress_curve
 from calib.material.schema import Material
 from calib.material.sources import MaterialSource, as_material, material_notices
-from calib.models.curves.for_rules import line_strength
+from calib.models.curves.for_rules import for_rules, line_strength
 from calib.models.lives import Lives
 from calib.models.small_samples import tails
 from calib.planning.beliefs import Prior
@@ -160,6 +160,7 @@ def first_guess(lives: Lives, guess: Material, notices: list[Notice]) -> Prior:
     if guess.stress_life and lives.unit == "MPa":
         curve = stress_curve(guess)
         knee = np.fmax(curve.shape.knee() / curve.to_shape, curve.fatigue_limit or np.nan)
+        knee = knee if for_rules(curve).has_limit_or_knee else np.nan
         at_knee = 2e5 * (float(line_strength(curve, 2e5)) / knee) ** curve.slope
         prior = Prior(float(np.log(line_strength(curve, 2e5))), np.log(2e5), curve.slope, curve.scatter or 0.2)
         prior = replace(prior, knee_cycles=float(np.clip(at_knee, 1e5, 1e8))) if np.isfinite(knee) else prior

@@ -106,6 +106,7 @@ class Application:
             curve,
             self._levels[self._levels > 0],
             curve.holds_at if is_related or weld_of(case.material, steps) else None,
+            is_for_design=True,
         )
         if self._knows_its_means:
             notices += self._tested_means.notices(steps.stress, steps.means)

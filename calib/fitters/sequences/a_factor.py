@@ -115,7 +115,7 @@ def _along(path: str, conversion: Conversion) -> LifeAt:
 def _fatigue_limit(conversion: Conversion) -> float:
     """As Serensen's formula takes it in `predict`; 0 if there is none."""
     try:
-        return float(np.nan_to_num(conversion.by_stress.limit_or_knee))
+        return conversion.by_stress.limit_or_knee if conversion.by_stress.has_limit_or_knee else 0.0
     except InputError:
         return 0.0
 
@@ -134,6 +134,12 @@ def _paths(conversion: Conversion, path: str | None) -> tuple[dict[str, LifeAt],
             "a-factors need the material's constant-amplitude curves: [stress_life], or [strain_life] with "
             "[cyclic_curve] and modulus_MPa. Give them with --material, or the tests with --curve."
         )
+    if "stress" not in paths:
+        message = (
+            "There is no S-N curve for these tests, so Miner's lives come from the cyclic and the strain-life curve. "
+            "This a holds for that path only."
+        )
+        return paths, [Notice("path-changed", message)]
     return paths, skipped[:1]
 
 

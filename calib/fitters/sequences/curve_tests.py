@@ -1,13 +1,17 @@
 """The constant-amplitude tests that give sequence tests their lives: a file, or a sheet of their own workbook."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import cast
 
 from calib.core.errors import InputError, listing
 from calib.core.results import Notice
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.fitters.sequences.curve_choice import condition_notices, nearest_curves
 from calib.fitters.stress_life.sn import adopted_curve
+from calib.loaders.ratios import series_in_use
 from calib.loaders.read import TableSource, read_kind
 from calib.loaders.selection import selected_like
 from calib.models.curves.curve import LifeCurve
@@ -20,6 +24,7 @@ class CurveTests:
     table: Table
     curve: LifeCurve
     was_named: bool
+    of_conditions: tuple[Notice, ...]
 
     def put_into(self, conversion: Conversion) -> Conversion:
         """In place of the material's curve."""
@@ -33,32 +38,45 @@ class CurveTests:
         notices = [replace(notice, message=f"{source}: {notice.message}") for notice in own]
         if not self.was_named:
             notices.append(Notice("curve-chosen", f"Constant-amplitude lives come from the tests in {source}."))
-        return notices
+        return [*notices, *self.of_conditions]
 
 
 def curve_tests(given: "TableSource | None", like: Table, has_curve: bool, in_strain: bool) -> CurveTests | None:
     """Those that the user names; or, if the material has no curve, those in the same file as `like`."""
     if given is None and (has_curve or not like.beside):
         return None
-    table = selected_like(_table(given, like), like)
-    return CurveTests(table, adopted_curve(table, "strain" if in_strain else "stress"), given is not None)
+    tables = _offered(given, like)
+    if errors := [table for table in tables.values() if isinstance(table, InputError)]:
+        raise errors[0] if len(tables) == 1 else _which(list(tables))
+    series = [
+        (name, each) for name, table in tables.items() if isinstance(table, Table) for each in _series(table, like)
+    ]
+    best = [series[index] for index in nearest_curves(like, [each for _, each in series], in_strain)]
+    if len(names := list(dict.fromkeys(name for name, _ in best))) > 1:
+        raise _which(names)
+    # If nothing tells a table's load ratios apart, its own error says so.
+    table = best[0][1] if len(best) == 1 else selected_like(cast(Table, tables[names[0]]), like)
+    curve = adopted_curve(table, "strain" if in_strain else "stress")
+    return CurveTests(table, curve, given is not None, tuple(condition_notices(like, table)))
 
 
-def _table(given: "TableSource | None", like: Table) -> Table:
+def _offered(given: "TableSource | None", like: Table) -> Mapping[str, Table | InputError]:
     if given is None:
-        return _only(list(like.beside.items()))
+        return like.beside
     if isinstance(given, str | PathLike) and not Path(given).is_file():
-        if named := [item for item in like.beside.items() if str(given) == item[0]]:
-            return _only(named)
+        if str(given) in like.beside:
+            return {str(given): like.beside[str(given)]}
         if like.beside and not Path(given).suffix:
             raise InputError(f'--curve "{given}" is no file, and none of {listing(like.beside)}. Check the name.')
-    return read_kind(given, (CONSTANT_AMPLITUDE,), {})
+    return {"": read_kind(given, (CONSTANT_AMPLITUDE,), {})}
 
 
-def _only(found: list[tuple[str, Table | InputError]]) -> Table:
-    if len(found) > 1:
-        choices = " or ".join(f'--curve "{name}"' for name, _ in found)
-        raise InputError(f"The file has several tables of constant-amplitude tests. Choose one with {choices}.")
-    if isinstance(table := found[0][1], InputError):
-        raise table
-    return table
+def _series(table: Table, like: Table) -> list[Table]:
+    """Its tests at each load ratio."""
+    ratios = series_in_use(table := selected_like(table, like))
+    return [table.take(rows, str(ratio)) for ratio, rows in ratios.items()] if len(ratios) > 1 else [table]
+
+
+def _which(names: list[str]) -> InputError:
+    choices = " or ".join(f'--curve "{name}"' for name in names)
+    return InputError(f"The file has several tables of constant-amplitude tests. Choose one with {choices}.")

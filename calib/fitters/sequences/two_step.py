@@ -106,7 +106,7 @@ def two_step_tests(table: Table, conversion: Conversion, curve: "TableSource | N
     elif np.isnan(lives).all(axis=1).any():
         raise InputError(
             f"{table.source} gives no life_1 and life_2, and there is no {quantity}-life curve to read them from. "
-            "Add them, or give --material, or constant-amplitude tests with --curve."
+            "Add them, give a curve with --material, or give constant-amplitude tests with --curve."
         )
     if not in_strain and _has_limit(conversion):
         is_below = (levels <= conversion.by_stress.fatigue_limit) & (levels > 0) & table.in_use

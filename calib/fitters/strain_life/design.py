@@ -1,7 +1,8 @@
 """Design lives on a strain-life curve.
 
 About the fitted curve, ln N is linear in the four constants, so the limits of a linear fit apply, with the leverage
-that each strain has.
+that each strain has. Below the tests that linear picture fails, and its limit turns back. There the design curve goes
+on from its foot as the elastic line would, at the steep end of its slope's interval.
 """
 
 from dataclasses import dataclass, field
@@ -15,6 +16,7 @@ from calib.core.errors import FitError
 from calib.core.results import Row, rows_from
 from calib.fitters.likelihood.limits import limits_for
 from calib.fitters.likelihood.linear import LinearFit, error_directions
+from calib.fitters.stress_life.design_curve import LEAST_SLOPE_BELOW, LEAST_SLOPE_WITHIN
 from calib.models.curves.curve import LifeCurve
 from calib.models.curves.polyline import never_shorter, tabulated
 from calib.models.curves.shapes import Shape, TotalStrain
@@ -27,6 +29,7 @@ from calib.models.strain_life import StrainLifeCurve
 class StrainEvidence:
     equation: StrainLifeCurve
     lives: Lives
+    steepest_b: float | None = None  # the end of its interval, if that is closed
     _on_grid: dict[tuple[float, float], FloatArray] = field(default_factory=dict)
 
     @property
@@ -73,12 +76,23 @@ class StrainEvidence:
         """Far from the tests a lower limit turns back. No life is shorter than that at a higher strain."""
         if self.fit is None or not len(level):
             return level * np.nan
-        found = self._pointwise(level, p, tail)
+        found = self._pointwise(np.append(level, self.lives.tested[0]), p, tail)
         if tail >= 0.5:
-            return found
+            return found[:-1]
         if (p, tail) not in self._on_grid:
             self._on_grid[p, tail] = self._pointwise(self._grid, p, tail)
-        return never_shorter(level, found, self._grid, self._on_grid[p, tail])
+        found = never_shorter(np.append(level, self.lives.tested[0]), found, self._grid, self._on_grid[p, tail])
+        return self._kept_growing(level, found[:-1], found[-1])
+
+    def _kept_growing(self, level: FloatArray, own: FloatArray, at_foot: float) -> FloatArray:
+        foot = self.lives.tested[0]
+        median, above = self.equation.log_reversals([foot, 1.001 * foot])
+        gain, slope = self.equation.log_reversals(level) - median, (median - above) / np.log(1.001)
+        share = self.equation.b / self.steepest_b if self.steepest_b else 0.0
+        least = np.maximum(share * gain, LEAST_SLOPE_BELOW * slope * np.log(foot / level))
+        return np.where(
+            level < foot, np.fmax(own, at_foot + least), np.minimum(own, at_foot + LEAST_SLOPE_WITHIN * gain)
+        )
 
     def strength_limit(self, cycles: FloatArray, p: float, tail: float) -> FloatArray:
         """Read off a table, and then off one that is exact at the first answers."""

@@ -177,7 +177,7 @@ class _StrainAnalysis:
 
     def _life_curve(self, equation: StrainLifeCurve, lives: Lives, loading: checks.Loading) -> LifeCurve:
         scatter = self.parameters["scatter"].value if "scatter" in self.parameters else self.statistics.get("scatter")
-        evidence = StrainEvidence(equation, lives)
+        evidence = StrainEvidence(equation, lives, self.parameters["b"].lower)
         has_design = loading.mixed is None and evidence.fit is not None
         return LifeCurve(
             TotalStrain(equation, scatter),
@@ -195,7 +195,9 @@ class _StrainAnalysis:
             return {"design": [], "strength": [], "curve": []}
         span = curve.strength(np.geomspace(lives.cycles.min() / 1.5, lives.cycles.max() * 1.5, tables.CURVE_POINTS))
         by_strain = design_rows(curve, at if len(at) else tables.default_levels(lives), self.confidence)
-        self.notices += tables.extrapolation_notices(by_strain if len(at) else [], "strain_amplitude", "")
+        self.notices += tables.extrapolation_notices(
+            by_strain if len(at) else [], "strain_amplitude", "", lives.tested[0]
+        )
         return {
             "design": by_strain,
             "strength": strength_rows(curve, tables.default_lives(lives), self.confidence),

@@ -3,12 +3,14 @@
 The straight line stays unless another form beats it in a likelihood-ratio test at 1 %. Six forms are tried, so straight
 tests lose their line a few times in a hundred. Among the forms that do beat it, the lowest AICc wins, but a
 conventional knee is preferred unless it is clearly worse than that. Further forms are ranked but never adopted, since
-each that could be would make the choice flip more often.
+each that could be would make the choice flip more often. A shape that fatigue seldom has needs stronger evidence, and
+one that it never has is not adopted at all.
 """
 
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -16,6 +18,7 @@ from scipy import special
 from calib.core.errors import CalibError, listing
 from calib.core.results import Row
 from calib.fitters.stress_life.curve_fit import CurveFit, Settings
+from calib.fitters.stress_life.design_curve import local_slopes
 from calib.fitters.stress_life.evidence import fit_form
 from calib.models.forms import FORMS
 from calib.models.forms.constants import SCATTER, SLOPE
@@ -28,6 +31,10 @@ TIE = 2.0  # two fits whose AICc differ by less are about equally good
 CLEARLY_WORSE = 4.0
 RULED_OUT = 10.0  # "essentially no support", by the same authors
 RISK = 0.01
+RISK_OF_ODD_SHAPE = 0.001
+# In no fatigue test is life less than inversely proportional to the level, and even a crack's goes with a power near 3.
+LEAST_SLOPE, LEAST_USUAL_SLOPE, LEAST_STEEPER_SLOPE = 1.0, 2.0, 2.5
+PLAIN_GAIN = 15.0  # in log-likelihood
 _SHARED = {constant.name: constant for constant in (SLOPE, SCATTER)}
 
 
@@ -49,6 +56,54 @@ def chance_against(line: CurveFit, other: CurveFit) -> float:
     return chance / 2 if other.form.flattens and other.form.is_conventional and gain > 1e-3 else chance
 
 
+def witnesses(line: CurveFit, bent: CurveFit) -> list[int]:
+    """The specimen that lies furthest off the line, and the one that the bend explains best against it."""
+    lives = line.lives
+    with np.errstate(all="ignore"):
+        own, straight = (np.real(fit.shape.log_likelihood(lives.x, lives.y, lives.failed)) for fit in (bent, line))
+    return list(dict.fromkeys([int(np.argmin(straight)), int(np.argmax(np.nan_to_num(own - straight)))]))
+
+
+def chance_without(line: CurveFit, bent: CurveFit, index: int) -> float:
+    """`chance_against` without one specimen; 1 if the others are too few for the bend."""
+    rest = line.lives.without(index)
+    try:
+        straight = fit_form(LINE, rest, line.settings)
+        with np.errstate(all="ignore"):
+            gain = np.real(bent.shape.log_likelihood(rest.x, rest.y, rest.failed)).sum() - straight.log_likelihood
+        # A new fit of the bend could only gain more, so a plain bend is spared it.
+        return 0.0 if gain > PLAIN_GAIN else chance_against(straight, fit_form(bent.form.name, rest, line.settings))
+    except CalibError:
+        return 1.0
+
+
+def _oddity(fit: CurveFit) -> tuple[str, bool] | None:
+    """What is odd in a form's shape, and whether enough evidence could excuse it."""
+    if not len(slopes := local_slopes(fit.shape, fit.lives)):
+        return None
+    if slopes[0] < 0.99 * slopes[-1]:
+        return "its lower branch is the steeper one", slopes[0] >= LEAST_STEEPER_SLOPE
+    if slopes.min() < LEAST_USUAL_SLOPE:
+        return "on a part of it life hardly depends on the level", slopes.min() >= LEAST_SLOPE
+    if (exponent := fit.shape.values.get("scatter_exponent", 0)) > 0:
+        return "its scatter shrinks as the level falls", True
+    if exponent and local_slopes(fit.shape, fit.lives, 0.025).min() < slopes.min() / 3:
+        return "its shortest lives hardly grow as the level falls", True
+    return None
+
+
+def objection(line: CurveFit, bent: CurveFit) -> str | None:
+    """Why a form that beats the line may not be adopted. An odd shape must not rest on any one specimen."""
+    if (oddity := _oddity(bent)) is None:
+        return None
+    is_demanded = (
+        oddity[1]
+        and chance_against(line, bent) < RISK_OF_ODD_SHAPE
+        and all(chance_without(line, bent, index) < RISK for index in witnesses(line, bent))
+    )
+    return None if is_demanded else oddity[0]
+
+
 @dataclass(frozen=True)
 class Adoption:
     fits: Mapping[str, CurveFit]
@@ -56,10 +111,26 @@ class Adoption:
     scores: Mapping[str, float]  # the AICc of each form that has one, best first
     chances: Mapping[str, float]
 
-    def _within(self, margin: float) -> list[str]:
-        """The best of the forms that beat the line, and those that come this close to it."""
+    @cached_property
+    def _better(self) -> list[str]:
+        """The forms that beat the line, best first."""
         strong = [name for name in self.scores if self.chances.get(name, 1) < RISK and self.fits[name].is_supported]
-        strong = [name for name in strong if self.scores[name] < self.scores[LINE] and FORMS[name].is_adopted]
+        return [name for name in strong if self.scores[name] < self.scores[LINE] and FORMS[name].is_adopted]
+
+    @cached_property
+    def objections(self) -> dict[str, str]:
+        """Why some forms that beat the line are not adopted."""
+        found = {name: objection(self.fits[LINE], self.fits[name]) for name in self._better}
+        return {name: why for name, why in found.items() if why}
+
+    @property
+    def passed_over(self) -> str | None:
+        """The best form that fits better than the adopted one, but has an objection."""
+        return next((name for name in self.objections if self.scores[name] < self.scores[self.model]), None)
+
+    def _within(self, margin: float) -> list[str]:
+        """The best of the forms that may be adopted, and those that come this close to it."""
+        strong = [name for name in self._better if name not in self.objections]
         return [name for name in strong if self.scores[name] < self.scores[strong[0]] + margin]
 
     @property
@@ -89,6 +160,7 @@ class Adoption:
             return []
         bar = self.scores[LINE] - TIE if self.model == LINE else self.scores[self.model] + TIE
         others = [name for name, score in self.scores.items() if score < bar and name not in (self.model, LINE)]
+        others = [name for name in others if name not in self.objections]
         return [name for name in others if self.fits[name].is_supported and FORMS[name].is_adopted]
 
     def sentence(self) -> str:
@@ -100,6 +172,8 @@ class Adoption:
         model, advice = self.model, self.advice
         if len(self.scores) < 2:
             return f"Use {model}: these tests are too few to compare it with another form."
+        if model == LINE and (odd := self.passed_over):
+            return f"Use {model}: {odd} fits better, but {self.objections[odd]}."
         if model == LINE and not advice:
             return f"Use {model}: no other form fits clearly better."
         others = f"{listing(advice)} {'fits' if len(advice) == 1 else 'fit'}"
@@ -133,6 +207,8 @@ class Adoption:
             return self.refusals[name]
         if name not in self.scores:
             return "too few specimens for AICc"
+        if name in self.objections:
+            return f"not adopted: {self.objections[name]}"
         if not self.fits[name].is_supported:
             return "no better than a straight line"
         return "" if FORMS[name].is_adopted else "used only if it is named"

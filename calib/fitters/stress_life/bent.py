@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,8 @@ from calib.fitters.likelihood.linear import LinearFit, error_directions
 from calib.fitters.likelihood.nonlinear import Optimum
 from calib.fitters.stress_life.bounds import QuantileBounds
 from calib.fitters.stress_life.coordinates import Coordinates
-from calib.fitters.stress_life.curve_fit import FINITE_LIFE_SLOPE, CurveFit, Settings
+from calib.fitters.stress_life.curve_fit import FINITE_LIFE_SLOPE, Bound, CurveFit, Settings
+from calib.fitters.stress_life.design_curve import DesignCurve
 from calib.fitters.stress_life.peak import highest_peak, likelihood_of, linearised
 from calib.models.curves.polyline import never_shorter
 from calib.models.curves.shapes import Shape
@@ -62,6 +63,7 @@ class BentFit(CurveFit):
         self.dof = failures - sum(not each.is_scale and each.name not in settings.fix for each in form.constants)
         self.sample = Sample(failures, self.dof)
         self.bounds = QuantileBounds(self.coordinates, self.optimum, lives)
+        self._design_curves: dict[Bound, DesignCurve | None] = {}
 
     def _line(self, abscissa: FloatArray, rows: BoolArray, k: float | None = None) -> LinearFit:
         design, fixed = np.column_stack([np.ones(rows.sum()), abscissa[rows]]), [([0, 1, 0], -k)] if k else []
@@ -253,15 +255,54 @@ class BentFit(CurveFit):
         return floats(np.exp(self.shape.log_strength(np.log(cycles), probability, self.lives.centre)))
 
     def log_life_limit(self, level: FloatArray, probability: float, tail: float) -> FloatArray:
-        """Where the scatter grows, a lower limit can turn back. No life is shorter than that at a higher level."""
-        found = self._limit(np.log(level), probability, tail, of_life=True)
-        if tail >= 0.5 or self.form.flattens:
-            return found
-        higher = np.log(self.lives.tested[1]) + np.linspace(-5, 0.5, 1101)
-        return never_shorter(np.log(level), found, higher, self._limit(higher, probability, tail, of_life=True))
+        return self._life_limit(np.log(level), probability, tail)
 
     def strength_limit(self, cycles: FloatArray, probability: float, tail: float) -> FloatArray:
-        return floats(np.exp(self._limit(np.log(cycles), probability, tail, of_life=False)))
+        return floats(np.exp(self._strength_limit(np.log(cycles), probability, tail)))
+
+    @property
+    def has_plain_design(self) -> bool:
+        return super().has_plain_design and not self.bend
+
+    def own_design_log_life(self, level: FloatArray, probability: float, tail: float) -> FloatArray:
+        if (curve := self._design_curve(probability, tail)) is None:
+            return self.log_life_limit(level, probability, tail)
+        return curve.log_life(np.log(level))
+
+    def own_design_strength(self, cycles: FloatArray, probability: float, tail: float) -> FloatArray:
+        if (curve := self._design_curve(probability, tail)) is None:
+            return self.strength_limit(cycles, probability, tail)
+        return floats(np.exp(curve.log_strength(np.log(cycles))))
+
+    def _design_curve(self, probability: float, tail: float) -> DesignCurve | None:
+        """None for a line, for an upper limit, and where the limit has no foot."""
+        if not self.bend or tail > 0.5:
+            return None
+        if (probability, tail) not in self._design_curves:
+            life = partial(self._life_limit, probability=probability, tail=tail)
+            strength = partial(self._strength_limit, probability=probability, tail=tail)
+            self._design_curves[probability, tail] = DesignCurve.of(life, strength, self.shape, self.lives)
+        return self._design_curves[probability, tail]
+
+    @cached_property
+    def _grid(self) -> FloatArray:
+        return floats(np.log(self.lives.tested[1]) + np.linspace(-5, 0.5, 1101))
+
+    def _life_limit(self, x: FloatArray, probability: float, tail: float) -> FloatArray:
+        """Where the scatter grows, a lower limit can turn back. No life is shorter than that at a higher level."""
+        found = self._limit(x, probability, tail, of_life=True)
+        if tail >= 0.5 or self.form.flattens:
+            return found
+        return never_shorter(x, found, self._grid, self._limit(self._grid, probability, tail, of_life=True))
+
+    def _strength_limit(self, y: FloatArray, probability: float, tail: float) -> FloatArray:
+        """A limit that turns back reaches a life at several levels, of which the highest counts."""
+        found = self._limit(y, probability, tail, of_life=False)
+        if tail >= 0.5 or self.form.flattens or not self.bend:
+            return found
+        lives = self._life_limit(self._grid, probability, tail)
+        highest = np.interp(y, lives[::-1], self._grid[::-1], left=np.nan, right=np.nan)
+        return np.where(np.isnan(highest) | (np.abs(found - highest) < 0.005), found, highest)
 
     def _limit(self, given: FloatArray, probability: float, tail: float, of_life: bool) -> FloatArray:
         if self.intervals == "bootstrap":

@@ -104,10 +104,21 @@ class CurveFit(ABC):
     def strength_limits(self, cycles: FloatArray, wanted: Sequence[Bound]) -> FloatArray:
         return floats([self.strength_limit(cycles, *each) for each in wanted])
 
+    @property
+    def has_plain_design(self) -> bool:
+        """Whether its design values are just its lower limits."""
+        return self.rival is None
+
+    def own_design_log_life(self, level: FloatArray, probability: float, tail: float) -> FloatArray:
+        return self.log_life_limit(level, probability, tail)
+
+    def own_design_strength(self, cycles: FloatArray, probability: float, tail: float) -> FloatArray:
+        return self.strength_limit(cycles, probability, tail)
+
     def design_log_life(self, level: FloatArray, probability: float, tail: float) -> FloatArray:
-        own = self.log_life_limit(level, probability, tail)
-        return floats(np.fmin(own, self.rival.log_life_limit(level, probability, tail))) if self.rival else own
+        fits = filter(None, (self, self.rival))
+        return floats(np.fmin.reduce([fit.own_design_log_life(level, probability, tail) for fit in fits]))
 
     def design_strength(self, cycles: FloatArray, probability: float, tail: float) -> FloatArray:
-        own = self.strength_limit(cycles, probability, tail)
-        return floats(np.fmin(own, self.rival.strength_limit(cycles, probability, tail))) if self.rival else own
+        fits = filter(None, (self, self.rival))
+        return floats(np.fmin.reduce([fit.own_design_strength(cycles, probability, tail) for fit in fits]))

@@ -36,6 +36,10 @@ def diagnose(curve: CurveFit, names: Iterable[str]) -> tuple[FloatArray, BoolArr
     return inner, outlying, influential, flag_notices(names, outlying, influential)
 
 
+def specimen_title(name: str) -> str:
+    return f"Specimen {name}" if name[:1].isdigit() else name
+
+
 def flag_notices(names: Iterable[str], outlying: BoolArray, influential: BoolArray) -> list[Notice]:
     notices = []
     for code, rows, what in (
@@ -43,7 +47,7 @@ def flag_notices(names: Iterable[str], outlying: BoolArray, influential: BoolArr
         ("influential", influential, "placed so as to move the curve alone"),
     ):
         if np.count_nonzero(rows):
-            named = listing(f"Specimen {name}" if name[:1].isdigit() else name for name in np.array(names)[rows])
+            named = listing(map(specimen_title, np.array(names)[rows]))
             message = f"{named}: {what}. Check the record and the fracture; calib has left it in."
             notices.append(Notice(code, message))
     return notices

@@ -71,6 +71,16 @@ class FittedTests:
         return self.fit.nudged()
 
 
+def _followed_levels(fit: CurveFit) -> tuple[float, float] | None:
+    """The failures' levels, if the curve leaves its straight part there; but not where it turns into its limit."""
+    shape, (low, high) = fit.shape, fit.lives.tested
+    if shape.line() is not None and (shape.flattens or np.isnan(shape.knee())):
+        return None
+    if shape.flattens:
+        low = max(low, float(fit.strength(fit.lives.cycles.max(keepdims=True), 0.5)[0]))
+    return min(low, fit.finite_levels[0]), high
+
+
 def curve_of(fit: CurveFit, level: str, load_ratio: LoadRatio | None, with_design: bool) -> LifeCurve | None:
     """None if the fit describes no curve that falls."""
     if not fit.falls or not np.isfinite(list((shape := fit.shape).values.values())).all():
@@ -86,4 +96,5 @@ def curve_of(fit: CurveFit, level: str, load_ratio: LoadRatio | None, with_desig
         evidence=FittedTests(fit.form.name, fit.lives, fit.settings, rival, fit) if with_design else None,
         failure_levels=fit.lives.tested,
         finite_levels=fit.finite_levels,
+        followed_levels=_followed_levels(fit),
     )

@@ -19,6 +19,7 @@ from calib.fitters.common import Points, analyse, as_points, checked_fix, genera
 from calib.fitters.likelihood.line import DIRECTIONS
 from calib.fitters.stress_life import tables
 from calib.fitters.stress_life.adoption import LINE, adopt
+from calib.fitters.stress_life.choice_notices import choice_notices
 from calib.fitters.stress_life.curve_fit import CurveFit, Settings
 from calib.fitters.stress_life.diagnostics import diagnose
 from calib.fitters.stress_life.evidence import curve_of, fit_form
@@ -117,6 +118,7 @@ def fit_sn(
         result = _result(adoption.fit, rows, stated, chosen, asked, cycles, as_given=level is None)
         return replace(
             result,
+            warnings=(*choice_notices(adoption, rows.specimens[rows.in_use].tolist()), *result.warnings),
             statistics={**result.statistics, "recommendation": adoption.sentence()},
             tables={"models": adoption.rows(), **result.tables},
         )
@@ -199,7 +201,9 @@ def _result(
         return tables.curve_rows(fit, confidence, with_design), by_level, by_life
 
     def as_asked() -> list[Row]:
-        reached = [*(by_level if len(at) else ()), *(by_life if len(life) else ())]
+        """As far as any value that a finding may quote."""
+        within = [row for row in by_life if len(life) or not row["extrapolated"]]
+        reached = [*(by_level if len(at) or not within else ()), *within]
         return tables.curve_rows(fit, confidence, with_design, reached)
 
     if isinstance(fit, StraightFit) and fit.intervals != "wald":
@@ -207,11 +211,11 @@ def _result(
     drawn, by_level, by_life = (Deferred(partial(lambda index: read_off()[index], index)) for index in range(3))
     specimens, flagged = _specimens(fit, table, level)
     notices = [*loading.notices, *doubts, *fit.notices, *checks.sample_notices(lives)]
-    notices += [*checks.scatter_notices(lives), *flagged]
+    notices += [*checks.scatter_notices(lives), *flagged, *_unsupported_limit(fit, with_design)]
     given = as_stated(table, level) if as_given else {}
     factor = float(given.get("level_factor", 1))
-    notices += tables.extrapolation_notices(by_level if len(at) else [], "level", level.unit, factor)
-    notices += tables.extrapolation_notices(by_life if len(life) else [], "cycles", "cycles")
+    notices += tables.extrapolation_notices(by_level if len(at) else [], "level", level.unit, lives.tested[0], factor)
+    notices += tables.extrapolation_notices(by_life if len(life) else [], "cycles", "cycles", lives.tested[0])
     notices += exclusion_notices(table.specimens, table.excluded)
     if level.meaning in ("stress", "strain", "load"):
         message = (
@@ -227,7 +231,7 @@ def _result(
         statistics={"log_likelihood": fit.log_likelihood, **fit.statistics()},
         counts=row_counts(table.in_use, table.runout),
         tables={"design": by_level, "strength": by_life, "specimens": specimens, "curve": drawn}
-        | ({"curve_as_asked": Deferred(as_asked)} if asked else {}),
+        | {"curve_as_asked": Deferred(as_asked)},
         warnings=tuple(notices),
         conventions={
             "equation": fit.form.equation,
@@ -275,6 +279,16 @@ def _specimens(fit: CurveFit, table: Table, level: Level) -> tuple[Deferred, lis
         }
 
     return ByColumn(columns), flagged
+
+
+def _unsupported_limit(fit: CurveFit, with_design: bool) -> list[Notice]:
+    if not (with_design and fit.form.flattens and fit.is_supported) or fit.lives.runout_level:
+        return []
+    message = (
+        "No specimen ran out at a long life, so the fatigue limit only continues the bend of the curve. The design "
+        "curve has no limit: it goes on falling."
+    )
+    return [Notice("limit-without-runout", message)]
 
 
 def _doubts(curve: CurveFit, parameters: Mapping[str, Parameter]) -> list[Notice]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from calib.core.accounts import NOT_CLAIMED
 from calib.core.arrays import FloatArray, floats, outside
 from calib.core.confidence import Confidence
 from calib.core.errors import listing
@@ -30,17 +31,21 @@ def default_lives(lives: Lives) -> FloatArray:
     return floats(10 ** np.arange(np.ceil(decades.min()), np.floor(decades.max()) + 1))
 
 
+def _design_bound(confidence: Confidence) -> Bound:
+    return 1 - confidence.reliability, 1 - confidence.design
+
+
 def _bounds(confidence: Confidence, with_design: bool) -> list[Bound]:
     """The median's interval, and the design value."""
-    design = [(1 - confidence.reliability, 1 - confidence.design)] if with_design else []
+    design = [_design_bound(confidence)] if with_design else []
     return [*((0.5, tail) for tail in tails(confidence.intervals).tolist()), *design]
 
 
 def life_rows(curve: CurveFit, levels: FloatArray, confidence: Confidence, with_design: bool) -> list[Row]:
-    wanted = _bounds(confidence, with_design)
+    wanted = _bounds(confidence, with_design and curve.has_plain_design)
     lower, upper, design, *_ = (*curve.log_life_limits(levels, wanted), np.full(len(levels), np.nan))
-    if with_design and curve.rival:
-        design = np.fmin(design, curve.rival.log_life_limit(levels, *wanted[-1]))
+    if with_design and not curve.has_plain_design:
+        design = curve.design_log_life(levels, *_design_bound(confidence))
     median, band = curve.log_life(levels, 0.5), curve.band(levels)
     with np.errstate(over="ignore"):
         return rows_from(
@@ -58,10 +63,11 @@ def life_rows(curve: CurveFit, levels: FloatArray, confidence: Confidence, with_
 def strength_rows(curve: CurveFit, cycles: FloatArray, confidence: Confidence, with_design: bool) -> list[Row]:
     if not len(cycles) or not curve.falls:
         return []
-    lives, median, wanted = curve.lives, curve.strength(cycles, 0.5), _bounds(confidence, with_design)
+    lives, median = curve.lives, curve.strength(cycles, 0.5)
+    wanted = _bounds(confidence, with_design and curve.has_plain_design)
     lower, upper, design, *_ = (*curve.strength_limits(cycles, wanted), np.full(len(cycles), np.nan))
-    if with_design and curve.rival:
-        design = np.fmin(design, curve.rival.strength_limit(cycles, *wanted[-1]))
+    if with_design and not curve.has_plain_design:
+        design = curve.design_strength(cycles, *_design_bound(confidence))
     return rows_from(
         cycles=cycles,
         median_level=median,
@@ -94,7 +100,10 @@ def curve_rows(curve: CurveFit, confidence: Confidence, with_design: bool, asked
     )
 
 
-def extrapolation_notices(rows: Sequence[Row], key: str, unit: str, factor: float = 1.0) -> list[Notice]:
+def extrapolation_notices(rows: Sequence[Row], key: str, unit: str, lowest: float, factor: float = 1.0) -> list[Notice]:
+    """`lowest` is the lowest level at which a specimen failed."""
     beyond = [f"{factor * row[key]:.6g} {unit}".strip() for row in rows if row["extrapolated"]]
     message = f"The values at {listing(beyond)} are extrapolated: no specimen failed there. Confirm them by tests."
+    levels = _values(rows, "level", "strain_amplitude", "median_level")
+    message += f" {NOT_CLAIMED}" if (levels < lowest * (1 - 1e-9)).any() else ""
     return [Notice("extrapolation", message)] if beyond else []

@@ -79,9 +79,10 @@ class LifeCurve:
     has_design: bool = True  # false if its fit gave no design curve
     evidence: Evidence | None = None
     covariance: Covariance | None = None
-    # These three are in the shape's own levels, each `to_shape` times a level of this curve.
+    # These four are in the shape's own levels, each `to_shape` times a level of this curve.
     failure_levels: tuple[float, float] | None = None
     finite_levels: tuple[float, float] | None = None
+    followed_levels: tuple[float, float] | None = None  # where every damage rule reads the curve itself
     design_curves: Mapping[tuple[float, float], Polyline] = field(default_factory=dict)  # by reliability, confidence
     to_shape: float = 1.0
 
@@ -180,11 +181,15 @@ class LifeCurve:
         assert found is not None
         return found
 
+    def stored_design_curve(self, reliability: float, confidence: float) -> Polyline | None:
+        stored = self.design_curves.get((reliability, confidence))
+        return stored and stored.scaled(1 / self.to_shape)
+
     def design_curve(self, reliability: float, confidence: float, through: ArrayLike = ()) -> Polyline | None:
         """The fit's own design curve, if it is stored or its tests are. If that is quick, it is exact at `through`."""
-        stored, evidence = self.design_curves.get((reliability, confidence)), self.evidence
+        stored, evidence = self.stored_design_curve(reliability, confidence), self.evidence
         if evidence is None or (stored is not None and not evidence.is_quick):
-            return stored and stored.scaled(1 / self.to_shape)
+            return stored
         exact = np.unique(self.to_shape * floats(through))
         found = tabulated(
             lambda level: evidence.log_life_limit(level, 1 - reliability, 1 - confidence),

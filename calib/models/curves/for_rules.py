@@ -1,8 +1,9 @@
 """What a damage rule reads off a curve. This is the one place that supplies what a form lacks.
 
-The slope is the curve's finite-life slope. The sloping line is the curve's straight part, going on for ever; for a
-curve with none, it is the curve itself down to the foot of the finite-life zone, and that slope from there. The
-fatigue limit is the level under which life is infinite. A curve without one offers its knee, if it has one.
+The slope is the curve's finite-life slope. The sloping line is the curve itself as far down as specimens failed on it,
+and goes on from there with that slope. Where nothing is known of the tests, it leaves the curve at its knee, or at the
+foot of the finite-life zone. The fatigue limit is the level under which life is infinite. A curve without one offers
+its knee, or the foot of its tests if that is lower. A knee with the steeper branch below it is no limit of any kind.
 """
 
 from collections.abc import Callable
@@ -19,6 +20,7 @@ from calib.models.curves.shapes import Piecewise, TotalStrain
 from calib.models.stress_life import BasquinCurve
 
 LifeAt = Callable[[FloatArray], FloatArray]
+NO_LIMIT = 1e-9  # a limit under every load, for rules that need one where the curve has bent but has none
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,10 @@ class RuleCurve:
     @property
     def limit_or_knee(self) -> float:
         return self.fatigue_limit or self.knee
+
+    @property
+    def has_limit_or_knee(self) -> bool:
+        return bool(self.limit_or_knee > 1e3 * NO_LIMIT)
 
     def beyond_line(self, life: LifeAt, level: FloatArray) -> FloatArray:
         """How many times longer than the sloping line one of this curve's lives is."""
@@ -68,28 +74,51 @@ def straight_line(curve: LifeCurve) -> BasquinCurve:
 
 
 def _continued(life: LifeAt, foot: float, slope: float, level: FloatArray) -> FloatArray:
+    """With this slope from the foot on, but never longer than the curve's own life."""
     with np.errstate(divide="ignore", over="ignore"):
-        return floats(life(np.maximum(level, foot)) * np.maximum(foot / level, 1) ** slope)
+        line = life(np.maximum(level, foot)) * np.maximum(foot / level, 1) ** slope
+    return floats(np.minimum(line, life(level)) if np.any(level < foot) else line)
+
+
+def _foot(curve: LifeCurve) -> float | None:
+    """The level at which the sloping line leaves the curve; None if it is the curve's straight part."""
+    if curve.followed_levels is not None:
+        return curve.followed_levels[0] / curve.to_shape
+    return curve.finite_zone[0] if curve.shape.line() is None else None
+
+
+def _steeper_slope(curve: LifeCurve) -> float | None:
+    """That under the knee, if life grows more slowly there than above it."""
+    if np.isnan(knee := curve.shape.knee() / curve.to_shape):
+        return None
+    at, below = curve.life([knee, 0.999 * knee])
+    slope = float(np.log(below / at) / -np.log(0.999)) if below < np.inf else np.inf
+    return slope if slope < 0.99 * curve.slope else None
 
 
 def line_strength(curve: LifeCurve, cycles: ArrayLike) -> FloatArray:
     """The inverse of the sloping line."""
-    on_chord = straight_line(curve).level(cycles)
-    if curve.shape.line() is not None:
-        return on_chord
-    return np.where(on_chord < curve.finite_zone[0], on_chord, curve.strength(cycles))
+    if _steeper_slope(curve):
+        return curve.strength(cycles)
+    if (foot := _foot(curve)) is None:
+        return straight_line(curve).level(cycles)
+    beyond = BasquinCurve.through(foot, float(curve.life(foot)), -1 / curve.slope).level(cycles)
+    return floats(np.fmin(np.where(beyond < foot, beyond, np.inf), curve.strength(cycles)))
 
 
 def for_rules(curve: LifeCurve) -> RuleCurve:
     if isinstance(curve.shape, TotalStrain):
         return RuleCurve(curve.life, curve.life, curve.life, np.nan)
     line: LifeAt = straight_line(curve).life
-    if curve.shape.line() is None:
-        line = partial(_continued, curve.life, curve.finite_zone[0], curve.slope)
+    knee = curve.shape.knee() / curve.to_shape
+    if (foot := _foot(curve)) is not None:
+        line, knee = partial(_continued, curve.life, foot, curve.slope), float(np.minimum(knee, 0.999 * foot))
     unlimited = line if curve.fatigue_limit else curve.life
     if isinstance(curve.shape, Piecewise):
         unlimited = curve.table().unlimited_life
-    return RuleCurve(curve.life, line, unlimited, curve.slope, curve.fatigue_limit, curve.shape.knee() / curve.to_shape)
+    if slope := _steeper_slope(curve):
+        return RuleCurve(curve.life, unlimited, unlimited, slope, curve.fatigue_limit, NO_LIMIT)
+    return RuleCurve(curve.life, line, unlimited, curve.slope, curve.fatigue_limit, knee)
 
 
 def unlimited_table(curve: LifeCurve) -> Polyline:
@@ -103,18 +132,19 @@ def unlimited_table(curve: LifeCurve) -> Polyline:
 
 
 def design_for_rules(curve: LifeCurve, design: Polyline) -> RuleCurve:
-    """The same reading of the curve's design curve. Its sloping line goes on from the foot of the finite-life zone."""
+    """The same reading of the curve's design curve."""
     median = for_rules(curve)
-    is_straight = curve.shape.line() is not None and np.isnan(median.limit_or_knee)
+    is_straight = curve.shape.line() is not None and not median.has_limit_or_knee
     if is_straight or isinstance(curve.shape, TotalStrain):
-        return RuleCurve(design.life, design.life, design.life, median.slope)
-    continued = partial(_continued, design.life, float(np.fmax(curve.finite_zone[0], median.knee)), median.slope)
-
-    def line(level: FloatArray) -> FloatArray:
-        return floats(np.minimum(continued(level), design.life(level)))
-
+        return RuleCurve(design.life, design.life, design.life, median.slope, knee=median.knee)
+    foot = _foot(curve) or float(np.fmax(curve.finite_zone[0], median.knee))
+    line = partial(_continued, design.life, foot, median.slope)
     knee = float(design.strength(median.line_life(floats(median.knee))))
-    return RuleCurve(design.life, line, line if median.fatigue_limit else design.life, median.slope, design.limit, knee)
+    if median.fatigue_limit:
+        return RuleCurve(design.life, line, line, median.slope, design.limit, NO_LIMIT)
+    if curve.evidence is not None:  # rules take life under the knee as infinite, which only a runout can support
+        knee = float(np.minimum(knee, max(curve.evidence.lives.runout_level / curve.to_shape, NO_LIMIT)))
+    return RuleCurve(design.life, line, design.life, median.slope, design.limit, knee)
 
 
 def nudged_for_rules(curve: LifeCurve) -> list[RuleCurve]:

@@ -200,7 +200,7 @@ def _methods(result: Result) -> tuple[str, ...]:
         how = "least squares of " + ("life on the level" if conventions["regress"] == "life" else "the level on life")
     choice = f" {PEARL_STRING}" if "zone" in conventions else ""
     if "models" in result.tables and result.model == "basquin":
-        choice = " Bent forms were tried too, and the evidence for them is not strong."
+        choice = " Bent forms were tried too, and the tests do not call for one."
     elif "models" in result.tables:
         choice = " It was chosen among several forms because it fits clearly better than a straight line."
     return (

@@ -176,10 +176,13 @@ def view(fitted: Result) -> View:
 
 
 def _asked_points(result: Result) -> list[tuple[float | None, float | None]]:
-    """Cycles and levels on the median and the design curve."""
+    """Cycles and levels on the median and the design curve: those asked for, or else those that the finding quotes."""
     asked, tables = result.conventions.get("asked", ()), result.tables
     by_life = [(row["cycles"], row[key]) for row in tables["strength"] for key in ("median_level", "design_level")]
     by_level = [(row[key], row["level"]) for row in tables["design"] for key in ("median_cycles", "design_cycles")]
+    if not asked:
+        row = leading_row(result)
+        return [point for point in by_life if point[0] == row["cycles"]] if row else by_level[-2:]
     return [*(by_life if "life" in asked else ()), *(by_level if "at" in asked else ())]
 
 
