@@ -3,9 +3,9 @@
 from calib.analyses.record import CURVE, USUAL, Analysis, Option, Quantity, Scope, Tables, plainly
 from calib.core.results import Result
 from calib.core.tables import BLOCK
-from calib.fitters.sections import fit_of, section
+from calib.fitters.sections import fit_of, section, stored_columns
 from calib.fitters.sequences.a_factor import fit_a_factor
-from calib.material.fits import ratio_keys
+from calib.material.fits import BlockFactors, ratio_keys
 from calib.material.schema import AFactor, LimitingLine
 from calib.report.views.a_factor import view
 
@@ -23,6 +23,9 @@ def _gives(result: Result) -> Tables:
         "reliability": conventions["reliability"],
         "design_confidence": conventions["design_confidence"],
     }
+    used = [row for row in result.tables["tests"] if row["path"] == path and row["status"] != "excluded"]
+    if columns := stored_columns(used, zeta="zeta", level_MPa="max_amplitude", a="a"):
+        design["tests"] = BlockFactors.model_validate(columns)
     of_line = fit_of(result, _LINE, _TESTED, distribution=None)
     return {
         "a_factor": section(AFactor, result, _MOMENTS, fit_of(result, _MOMENTS, _TESTED), **applied, **design),

@@ -3,7 +3,7 @@
 from calib.analyses.record import CURVE, Analysis, Option, Scope, Tables, plainly
 from calib.core.results import Result
 from calib.core.tables import TWO_STEP
-from calib.fitters.sections import fit_of, section
+from calib.fitters.sections import fit_of, section, sequence_tests_of
 from calib.fitters.sequences.kosut import fit_kosut
 from calib.material.fits import ratio_keys
 from calib.material.schema import SequenceExponent
@@ -11,13 +11,14 @@ from calib.report.views.kosut import view
 
 
 def _gives(result: Result) -> Tables:
-    """The likelihood's θ, whichever was asked for: the regression's is biased."""
+    """The likelihood's θ, whichever was asked for: the regression leaves tests out."""
     names = {"theta": "theta" if result.method == "mle" else "theta_mle"}
     if not 0 <= (result.parameters[names["theta"]].value or 0) < 1:
         return {}
-    tests = sum(row["predicted_cycles_2"] is not None for row in result.tables["tests"])
-    fit = fit_of(result, names, {"log10_phi": "log_phi", "ratio_1": "ratio_1"}, method="mle", specimens=tests)
+    rows = [row for row in result.tables["tests"] if row["predicted_cycles_2"] is not None]
+    fit = fit_of(result, names, {"log10_phi": "log_phi", "ratio_1": "ratio_1"}, method="mle", specimens=len(rows))
     applied = {"below_limit": result.conventions["below_limit"], **ratio_keys(result.load_ratio)}
+    applied |= {"orders": result.conventions["orders"], "tests": sequence_tests_of(result, rows, "cycles_2")}
     return {"kosut": section(SequenceExponent, result, names, fit, **applied)}
 
 

@@ -4,7 +4,7 @@ from calib.analyses.record import USUAL, Analysis, Job, Option, Quantity, Scope,
 from calib.core.results import Result
 from calib.core.tables import CONSTANT_AMPLITUDE
 from calib.fitters.mean_stress.fit import fit_mean_stress
-from calib.fitters.sections import fit_of, section
+from calib.fitters.sections import fit_of, section, specimens_of
 from calib.loaders.levels import mean_stress
 from calib.material.schema import MeanStress
 from calib.report.views.mean_stress import view
@@ -15,7 +15,8 @@ def _gives(result: Result) -> Tables:
         return {"mean_stress": None}
     names = {"gamma": "gamma"} | ({"M": "M"} if result.parameters["M"].lower and result.parameters["M"].upper else {})
     fit = fit_of(result, names, {name: name for name in ("mean_stress", "mean_over_amplitude")})
-    return {"mean_stress": section(MeanStress, result, names, fit)}
+    tests = specimens_of(result.tables["specimens"], stress_MPa="stress_amplitude", mean_MPa="mean_stress")
+    return {"mean_stress": section(MeanStress, result, names, fit, tests=tests)}
 
 
 def _if_means_are_known(job: Job) -> None:

@@ -4,6 +4,7 @@ from calib.analyses.record import CURVE, Analysis, Option, Quantity, Scope, Tabl
 from calib.core.errors import counted, listing
 from calib.core.results import Result, Row
 from calib.core.tables import BLOCK, TWO_STEP
+from calib.fitters.sections import sequence_tests_of
 from calib.fitters.sequences.rules import fit_rules
 from calib.material.fits import Fit, Uncertainty, ratio_keys
 from calib.material.schema import RuleConstants
@@ -13,6 +14,7 @@ from calib.rules import RULES
 
 def _constants(result: Result, row: Row) -> RuleConstants:
     key, conventions = row["constant"], result.conventions
+    used = [each for each in result.tables["tests"] if each["status"] != "excluded"]
     known = Uncertainty(stderr=row["value_stderr"], lower=row["value_lower"], upper=row["value_upper"])
     fit = Fit(
         origin=listing(result.inputs),
@@ -20,7 +22,7 @@ def _constants(result: Result, row: Row) -> RuleConstants:
         specimens=result.counts["used"],
         confidence=conventions["confidence"],
         # Infinite lives give no scatter, only the warning.
-        scatter=None if row["missed_failures"] else row["fit_scatter"],
+        scatter=None if row["missed_failures"] else row["specimen_scatter"],
         uncertainty={key: known} if key else {},
         warnings=(f"{row['rule']} predicted no failure for {counted(row['missed_failures'], 'test')} that failed.",)
         if row["missed_failures"]
@@ -33,6 +35,8 @@ def _constants(result: Result, row: Row) -> RuleConstants:
         threshold_MPa=result.statistics["threshold"],
         below_limit="curve" if RULES[row["rule"]].has_own_limit else conventions["below_limit"],
         **ratio_keys(result.load_ratio),
+        orders=conventions["orders"],
+        tests=sequence_tests_of(result, used, "cycles") if row["rule"] == "miner" else None,
         fit=fit,
     )
 

@@ -117,9 +117,11 @@ class Handover:
             return Outgoing(curve, curve.table(TOLERANCE), meaning, 0.0)
         section = self.material.strain_life if curve.is_in_strain else self.material.stress_life
         if section and (own := section.design) and not section.is_edited:
-            table = stored_curve(self.material, curve.is_in_strain).stored_design_curve(own.reliability, own.confidence)
+            stored = stored_curve(self.material, curve.is_in_strain).stored_design_curve(
+                own.reliability, own.confidence
+            )
             meaning = f"DESIGN curve ({100 * own.reliability:g} % survival, {100 * own.confidence:g} % confidence)"
-            return Outgoing(curve, table or self._lowered(curve), meaning, 0.0)
+            return Outgoing(curve, stored or self._lowered(curve), meaning, 0.0)
         return Outgoing(
             curve, self._lowered(curve), f"DESIGN curve ({100 * self._design.confidence.reliability:g} % survival)", 0.0
         )

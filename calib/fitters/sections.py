@@ -1,12 +1,12 @@
 """From a result to a table of material.toml."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
 
-from calib.core.results import Result, column_of
-from calib.material.fits import Constants, Curve, DesignCurve, Fit, Tests, Uncertainty
+from calib.core.results import Result, Row, column_of
+from calib.material.fits import Constants, Curve, DesignCurve, Fit, SequenceTests, Specimens, Tests, Uncertainty
 from calib.models.curves.curve import LifeCurve
 
 C = TypeVar("C", bound=Constants)
@@ -42,6 +42,27 @@ def fit_of(result: Result, names: Mapping[str, str], tested: Mapping[str, str], 
         "warnings": tuple(notice.message for notice in result.warnings),
     }
     return Fit(**facts | more)
+
+
+def stored_columns(rows: Sequence[Row], **columns: str) -> dict[str, list[Any]] | None:
+    """These columns by their keys in the file, and the runouts. None if the rows are too many, or a cell is empty."""
+    found = {key: [row[column] for row in rows] for key, column in columns.items()}
+    if not 0 < len(rows) <= MOST_TESTS_STORED or any(None in cells for cells in found.values()):
+        return None
+    return found | {"runout": [int(row["runout"]) for row in rows]}
+
+
+def specimens_of(rows: Sequence[Row], **columns: str) -> Specimens | None:
+    found = stored_columns([row for row in rows if row["status"] != "excluded"], cycles="cycles", **columns)
+    return None if found is None else Specimens.model_validate(found)
+
+
+def sequence_tests_of(result: Result, rows: Sequence[Row], cycles: str) -> SequenceTests | None:
+    steps = {"stress_MPa": "steps_MPa", "counts": "step_cycles", "prior": "steps_once", "life_at_top": "life_at_top"}
+    found = stored_columns(rows, cycles=cycles, **steps)
+    if found is None or sum(map(len, found["counts"])) > MOST_TESTS_STORED:
+        return None
+    return SequenceTests.model_validate({"below_limit": result.conventions["below_limit"], **found})
 
 
 def determined(result: Result, names: Mapping[str, str], may_be_open: tuple[str, ...] = ()) -> dict[str, float] | None:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from calib.core.errors import listing
 from calib.core.load_ratio import Held, LoadRatio
 from calib.files.atomic import sha256
 from calib.files.toml_files import Section
@@ -55,6 +56,64 @@ class Tests(Section):
             raise ValueError("between needs a test's index, and a lower and a higher count of cycles")
         if self.rival not in (None, *FORMS):
             raise ValueError(f"rival must be one of {', '.join(FORMS)}")
+        return self
+
+
+def _require_equally_many(section: Section, *required: str) -> None:
+    columns = {name: value for name, value in section if isinstance(value, tuple) and (value or name in required)}
+    if len(set(map(len, columns.values()))) > 1 or not all(columns.values()):
+        raise ValueError(f"{listing(columns)} must be equally many, and not empty")
+
+
+class Specimens(Section):
+    """The constant-amplitude tests behind a constant, each with what its kind of constant needs."""
+
+    stress_MPa: tuple[Positive, ...]
+    cycles: tuple[Positive, ...]
+    runout: tuple[Literal[0, 1], ...]
+    mean_MPa: tuple[float, ...] = ()
+    kt: tuple[Positive, ...] = ()
+    radius_mm: tuple[Positive, ...] = ()
+    kf: tuple[Positive, ...] = ()  # at the critical distance
+    kf_exponent: tuple[float, ...] = ()  # near it, K_f goes with this power of the distance
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        _require_equally_many(self, "stress_MPa", "cycles", "runout")
+        return self
+
+
+class SequenceTests(Section):
+    """Two-step and block tests. Each ran its first `prior` steps once, and then repeated the others for `cycles`."""
+
+    below_limit: Literal["curve", "line"] = "curve"
+    stress_MPa: tuple[tuple[Annotated[float, Field(ge=0)], ...], ...]
+    counts: tuple[tuple[Annotated[float, Field(ge=0)], ...], ...]
+    prior: tuple[Annotated[int, Field(ge=0)], ...]
+    cycles: tuple[Positive, ...]
+    runout: tuple[Literal[0, 1], ...]
+    life_at_top: tuple[Positive, ...]  # on the curve that it was read against, at its highest step
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        _require_equally_many(self, *type(self).model_fields)
+        steps = zip(self.stress_MPa, self.counts, self.prior, strict=True)
+        if not all(prior < len(levels) == len(counts) for levels, counts, prior in steps):
+            raise ValueError("each test needs as many counts as stresses, and a step after its prior ones")
+        return self
+
+
+class BlockFactors(Section):
+    """Each block test's ζ, largest amplitude and a."""
+
+    zeta: tuple[Positive, ...]
+    level_MPa: tuple[Positive, ...]
+    a: tuple[Positive, ...]
+    runout: tuple[Literal[0, 1], ...]
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        _require_equally_many(self, *type(self).model_fields)
         return self
 
 

@@ -10,7 +10,17 @@ from pydantic import Field, field_validator, model_validator
 
 from calib.core.errors import listing
 from calib.files.toml_files import Section, parse_toml, validated
-from calib.material.fits import AtRatio, Constants, Curve, Negative, Positive
+from calib.material.fits import (
+    AtRatio,
+    BlockFactors,
+    Constants,
+    Curve,
+    Negative,
+    Positive,
+    Probability,
+    SequenceTests,
+    Specimens,
+)
 from calib.material.stress_life import StressLife
 from calib.models.criteria import CRITERIA
 
@@ -38,7 +48,12 @@ class Cyclic(Constants):
     n: Positive
 
 
-class SequenceExponent(Calibrated):
+class OnSequences(Calibrated):
+    orders: tuple[Literal["high-low", "low-high"], ...] | None = None  # in which two-step tests were run
+    tests: SequenceTests | None = None
+
+
+class SequenceExponent(OnSequences):
     theta: Annotated[float, Field(ge=0, lt=1)]
 
 
@@ -49,6 +64,7 @@ class AFactor(Calibrated):
     design: Positive | None = None
     reliability: float | None = None
     design_confidence: float | None = None
+    tests: BlockFactors | None = None
 
 
 class LimitingLine(Calibrated):
@@ -61,6 +77,13 @@ class LimitingLine(Calibrated):
 class MeanStress(Constants):
     gamma: Annotated[float, Field(ge=0, le=1)] | None = None
     M: float | None = None
+    tests: Specimens | None = None
+
+    @model_validator(mode="after")
+    def _with_means(self) -> Self:
+        if self.tests and not self.tests.mean_MPa:
+            raise ValueError("tests needs mean_MPa")
+        return self
 
 
 class Staircase(AtRatio):
@@ -70,7 +93,9 @@ class Staircase(AtRatio):
     design_MPa: Positive | None = None
 
 
-class RuleConstants(Calibrated):
+class RuleConstants(OnSequences):
+    """The tests of a ranking are stored once, with Miner's rule."""
+
     rank: int | None = None
     constants: dict[str, float] = Field(default_factory=dict)
 
@@ -82,12 +107,28 @@ class Notch(Section):
     neuber_lower_mm: Positive | None = None
     cycles: Positive | None = None  # at which they were fitted
     radii_mm: tuple[float, float] | None = None
+    confidence: Probability = 0.95
+    tests: Specimens | None = None
+
+    @model_validator(mode="after")
+    def _with_notches(self) -> Self:
+        if self.tests and not (self.tests.kt and self.tests.radius_mm):
+            raise ValueError("tests needs kt and radius_mm")
+        return self
 
 
 class CriticalDistance(Section):
     d_mm: Positive
     lower_mm: Positive | None = None
     upper_mm: Positive | None = None
+    confidence: Probability = 0.95
+    tests: Specimens | None = None
+
+    @model_validator(mode="after")
+    def _with_factors(self) -> Self:
+        if self.tests and not (self.tests.kf and self.tests.kf_exponent):
+            raise ValueError("tests needs kf and kf_exponent")
+        return self
 
 
 class Miss(Section):
@@ -184,7 +225,7 @@ class Material(Section):
 
 def _constants_first(table: dict[str, Any]) -> dict[str, Any]:
     """What a reader looks for stands before the long tables that say where it came from."""
-    ordered = sorted(table.items(), key=lambda item: {"design": 1, "fit": 2}.get(item[0], 0))
+    ordered = sorted(table.items(), key=lambda item: {"design": 1, "fit": 2, "tests": 3}.get(item[0], 0))
     return {key: _constants_first(value) if isinstance(value, dict) else value for key, value in ordered}
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -14,16 +13,19 @@ from calib.core.errors import InputError, require_choice
 from calib.core.results import Notice, Parameter, Row, rows_from
 from calib.fitters.curve_notices import curve_notices
 from calib.fitters.stored import stored_curve
+from calib.material.schema import OnSequences
 from calib.models.curves.curve import LifeCurve
+from calib.models.curves.for_rules import NO_LIMIT
 from calib.prediction.design_life import levels_on_curve, reads_strain
+from calib.prediction.design_trials import Design, design_by_bound, design_of
+from calib.prediction.fitted_constants import Trial
 from calib.prediction.guards import TestedMeans, guard_steps
 from calib.prediction.load_case import LoadCase, can_refer_to, no_compression, weld_of
-from calib.prediction.material_notices import NO_CREDIT, section_notices
-from calib.prediction.rule_choice import Calibration, Settings, calibration_of, chosen_rule
+from calib.prediction.material_notices import NO_CREDIT, NO_ORDER_CREDIT, UNTESTED_ORDER, section_notices
+from calib.prediction.rule_choice import Calibration, Settings, as_calibrated, calibration_of, chosen_rule
 from calib.rules import RULES
 from calib.rules.base import DamageRule, History
 from calib.rules.conversion import Conversion
-from calib.rules.corrections import CORRECTIONS
 from calib.rules.functional import Combined
 from calib.rules.linear import Consequent, Miner, Relative
 from calib.rules.steps import Steps
@@ -43,14 +45,17 @@ class Application:
 
     @classmethod
     def of(cls, case: LoadCase, choice: str | DamageRule, settings: Settings) -> "Application":
+        notices: list[Notice] = []
         if isinstance(choice, str):
             require_choice("rule", choice, [*RULES, "all"])
+            choice = as_calibrated(choice, settings, notices)
         kind = RULES[choice] if isinstance(choice, str) else type(choice)
         calibration = calibration_of(kind.name, settings, case.material)
-        section, notices = calibration.section, list[Notice]()
-        calibrated_on = case.usual_path if section.path == "stress" else section.path
-        path = case.path or calibrated_on or case.usual_path
-        if calibrated_on not in (None, path) and not case.steps.by_strain:
+        section = calibration.section
+        path = case.path or (case.usual_path if section.path in (None, "stress") else section.path or "")
+        # Two-step tests in strain say "stress" too, so a rule of theirs does not differ on a strain-life curve.
+        is_usual = section.path == "stress" and path == case.usual_path and isinstance(section, OnSequences)
+        if section.path not in (None, path) and not is_usual and not case.steps.by_strain:
             message = f"{kind.name} was calibrated on the {section.path} path, and may not hold on the {path} path."
             notices.append(Notice("path-differs", message))
         conversion = Conversion(case.material, path, case.threshold or section.threshold_MPa, case.correction)
@@ -69,7 +74,10 @@ class Application:
                     "had no limit. That is how two-step tests calibrate it."
                 )
                 notices.append(Notice("below-limit-counted", message))
-        rule = chosen_rule(choice, settings, case.material, history, notices) if isinstance(choice, str) else choice
+        if kind.has_own_limit and kind is not Miner and history.fatigue_limit == NO_LIMIT:
+            message = "The curve's lower branch is the steeper one, so its knee is no fatigue limit. Every step counts."
+            notices.append(Notice("knee-is-no-limit", message))
+        rule = chosen_rule(choice, settings, case, history, notices) if isinstance(choice, str) else choice
         return cls(case, rule, settings, calibration, conversion, history, notices)
 
     @cached_property
@@ -108,6 +116,7 @@ class Application:
             curve.holds_at if is_related or weld_of(case.material, steps) else None,
             is_for_design=True,
         )
+        notices += [UNTESTED_ORDER] if self._is_unproven_in_an_order else []
         if self._knows_its_means:
             notices += self._tested_means.notices(steps.stress, steps.means)
         notices += section_notices(case.material, curve, self.calibration.section)
@@ -142,8 +151,8 @@ class Application:
         return _safety_factor(self.rule, self.conversion, self.case.steps, self.case.spent + required)
 
     def design_safety_factor(self, required: float) -> float | None:
-        variants, wanted = self._design[0], self.case.spent + required
-        factors = [_safety_factor(rule, conversion, self.case.design_steps, wanted) for rule, conversion in variants]
+        wanted = self.case.spent + required
+        factors = [_safety_factor(each.rule, each.conversion, each.steps, wanted) for each in self._design.trials]
         return float(np.min(factors)) if factors else None
 
     @property
@@ -153,52 +162,40 @@ class Application:
         known = self.calibration.uncertainty if is_ours else {}
         return {key: known[key] for key in self.rule.values if key in known and key not in self.settings}
 
+    @property
+    def is_bound(self) -> bool:
+        return self.calibration.is_bound_for(self.case.design.confidence)
+
     @cached_property
-    def _design(self) -> tuple[list[tuple[DamageRule, Conversion]], list[str]]:
-        """The rule and the conversion at each end of their constants' intervals, and how they were found."""
-        case, rule, steps = self.case, self.rule, self.case.design_steps
-        conversion = replace(self.conversion, lowest_mean=self._lowest_design_mean)
-        lowered, how = case.design.lowered(conversion, steps, conversion.history(steps), self.calibration.scatter)
-        if lowered is None:
-            return [], [how]
-        rules = [
-            type(rule)(**rule.values | {key: float(np.clip(end, rule.constants[key].lower, rule.constants[key].upper))})
-            for key, known in self._uncertain.items()
-            for end in (known.lower, known.upper)
-            if end is not None
-        ]
-        conversions = [replace(lowered, constant=end) for end in self._correction_ends()]
-        uncertain = {
-            "The rule's constant": rules,
-            "The mean-stress constant": conversions,
-            "K_f": steps is not case.steps,
-        }
-        sentences = [
-            how,
-            *(f"{what} is taken at the worse end of its interval." for what, so in uncertain.items() if so),
-        ]
-        if case.correction != "none" and (lowered.credited_means(steps) > self.conversion.credited_means(steps)).any():
+    def _design(self) -> Design:
+        case, steps = self.case, self.case.steps
+        median = Trial(self.rule, replace(self.conversion, lowest_mean=self._lowest_design_mean), steps)
+        if self.is_bound:
+            return design_by_bound(case, median)
+        found = design_of(case, median, self.calibration, list(self._uncertain))
+        trials, sentences = list(found.trials), list(found.sentences)
+        if trials and self._is_unproven_in_an_order:
+            trials += Application.of(replace(case, path=self.conversion.path), Miner(), {})._design.trials
+            sentences.append(NO_ORDER_CREDIT)
+        credited = self.conversion.credited_means(steps)
+        if trials and case.correction != "none" and (median.conversion.credited_means(steps) > credited).any():
             sentences.append(NO_CREDIT)
-        return list(product([rule, *rules], conversions or [lowered])), sentences
+        return Design(trials, sentences)
+
+    @property
+    def _is_unproven_in_an_order(self) -> bool:
+        """Whether a rule that follows the order of the loads has its constant from tests that lack an order."""
+        changes_level = np.ptp(self.history.lives.clip(max=1e300)) > 0
+        return bool(changes_level and self._uncertain and self.calibration.lacks_an_order)
 
     def _lowest_design_mean(self, amplitudes: FloatArray) -> FloatArray:
         tested = self._tested_means.lowest(amplitudes)
         return np.maximum(tested, 0) if self.case.compression == "none" else tested
 
-    def _correction_ends(self) -> list[float]:
-        """Of the interval of a fitted mean-stress constant."""
-        section, name = self.case.material.mean_stress, self.case.correction
-        key = CORRECTIONS[name].fitted_as if name in CORRECTIONS else None
-        if key is None or section is None or section.fit is None or (known := section.fit.uncertainty.get(key)) is None:
-            return []
-        ends = [end for end in (known.lower, known.upper) if end is not None]
-        return [float(np.clip(end, 0, 1)) if key == "gamma" else end for end in ends]
-
     def design_life(self) -> tuple[float | None, str]:
         """With how it was found, or why there is none."""
-        variants, sentences = self._design
-        lives = [rule.life(conversion.history(self.case.design_steps)) for rule, conversion in variants]
-        return max(min(lives) - self.case.spent, 0.0) if lives else None, " ".join(sentences)
+        lives = [each.rule.life(each.history) for each in self._design.trials]
+        return max(min(lives) - self.case.spent, 0.0) if lives else None, " ".join(self._design.sentences)
 
     @property
     def constants_text(self) -> str:

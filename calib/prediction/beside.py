@@ -9,12 +9,14 @@ from calib.core.errors import InputError, about
 from calib.core.results import Notice, Row
 from calib.material.schema import Material
 from calib.models.a_factor import spectrum_factor
+from calib.prediction.a_sources import OUTSIDE, TOLERANCE_LINE, block_results
 from calib.prediction.application import Application
 from calib.prediction.rule_choice import Settings
 from calib.rules.linear import CutOff, Haibach, Miner
 from calib.rules.transfer import Transfer
 
 _EXPECTED = ("mean a-factor", "best rule in the tests", "calibrated θ")  # lives to expect, and no bounds
+TREND_CONFIDENCE = 0.95
 
 
 @dataclass
@@ -44,6 +46,8 @@ def _sources(material: Material, is_repeated: bool) -> list[tuple[str, str, Sett
         sources.append(("mean a-factor", "miner-relative", {"a": "mean"}))
     if is_repeated and material.a_factor and material.a_factor.design:
         sources.append(("design a-factor", "miner-relative", {"a": "design"}))
+    if is_repeated and (tests := block_results(material)) and tests.trends(TREND_CONFIDENCE):
+        sources.append(("tolerance line", "miner-relative", {"a": TOLERANCE_LINE}))
     if is_repeated and material.limiting_line:
         sources.append(("limiting line", "miner-relative", {"a": "limiting-line"}))
     ranked = sorted((own.rank, name) for name, own in material.rules.items() if own.rank is not None)
@@ -52,11 +56,6 @@ def _sources(material: Material, is_repeated: bool) -> list[tuple[str, str, Sett
     elif not ranked and material.kosut:
         sources.append(("calibrated θ", "kosut", {}))
     return sources
-
-
-def _is_for_the_same_survival(applied: Application) -> bool:
-    stored, asked = applied.case.material.a_factor, applied.case.design.confidence
-    return stored is not None and (stored.reliability, stored.design_confidence) == (asked.reliability, asked.design)
 
 
 def _calibrated(applied: Application, found: Beside) -> None:
@@ -69,13 +68,17 @@ def _calibrated(applied: Application, found: Beside) -> None:
         except InputError as error:
             found.rows.append(row | {"note": str(error)})
             continue
-        # These two are lower bounds already, so a design life of theirs would take the scatter twice.
-        design = None if settings.get("a") in ("design", "limiting-line") else other.design_life()[0]
-        if settings.get("a") == "design" and _is_for_the_same_survival(applied):
-            design = cycles
+        # The envelope and a design a for another survival are bounds, but not the one that was asked for.
+        is_other_bound = settings.get("a") in ("design", "limiting-line") and not other.is_bound
+        design = None if is_other_bound else other.design_life()[0]
+        outside = [each for each in other.notices if each.code == OUTSIDE]
+        found.notices += outside
+        notes = [other.life["life"], "outside the tests" if outside else ""]
+        notes += [f"by the {other.conversion.path} path"] if other.conversion.path != applied.conversion.path else []
+        row |= {"extrapolated": bool(outside), "path": other.conversion.path}
         row |= {"constants": other.constants_text, "cycles": cycles, "design_cycles": design}
         found.rows.append(
-            row | {"over_miner": cycles / miner if 0 < miner < np.inf else None, "note": other.life["life"] or ""}
+            row | {"over_miner": cycles / miner if 0 < miner < np.inf else None, "note": "; ".join(filter(None, notes))}
         )
     expected = [row for row in found.rows if row["cycles"] is not None and row["source"] in _EXPECTED]
     if expected and (least := min(expected, key=lambda row: row["cycles"]))["cycles"] < 0.9 * miner:

@@ -56,8 +56,8 @@ class DesignCurves:
 
     def lowered(
         self, conversion: Conversion, steps: Steps, history: History, rule_scatter: float
-    ) -> tuple[Conversion | None, str]:
-        """The conversion on design curves and how they were found, or None and the reason.
+    ) -> tuple[Conversion | None, Lowered]:
+        """The conversion on design curves, or None if there are none; and the leading one of those curves.
 
         `rule_scatter` is that of the rule's own tests. It counts where it exceeds the curve's.
         """
@@ -66,13 +66,13 @@ class DesignCurves:
         weights = history.counts / history.line_lives + 1e-300
         leading = self.at(in_strain, levels, weights / weights.sum(), rule_scatter)
         if leading.curve is None:
-            return None, leading.how
+            return None, leading
         other = None
         if not steps.by_strain and conversion.path != "stress" and conversion.has_stress_curve:
             other_levels = levels_on_curve(conversion, steps, history, not in_strain)
             other = self._beside(not in_strain, other_levels, weights / weights.sum(), rule_scatter, leading.offset)
         stress, strain = (other, leading.curve) if in_strain else (leading.curve, other)
-        return replace(conversion, stress=stress, strain=strain), leading.how
+        return replace(conversion, stress=stress, strain=strain), leading
 
     def _beside(
         self, in_strain: bool, levels: FloatArray, weights: FloatArray, rule_scatter: float, offset: float
@@ -118,6 +118,23 @@ def _moved(curve: RuleCurve, offset: float, of_limit: float = 0.0) -> RuleCurve:
     return curve.moved(float(np.exp(offset)), float(np.exp(min(along_line, of_limit) if offset < 0 else along_line)))
 
 
+def shifted(conversion: Conversion, offset: float) -> Conversion:
+    """With its design curves moved by `offset` in ln N. No limit rises."""
+
+    def moved(curve: RuleCurve | None) -> RuleCurve | None:
+        return curve and (_moved(curve, offset) if offset < 0 else curve.moved(float(np.exp(offset))))
+
+    return (
+        replace(conversion, stress=moved(conversion.stress), strain=moved(conversion.strain)) if offset else conversion
+    )
+
+
+def spread_of(curve: LifeCurve) -> float:
+    """The standard deviation of log10 N in the middle of the finite-life zone."""
+    middle = floats([np.sqrt(np.prod(curve.finite_zone))])
+    return float(np.nan_to_num(np.log10(curve.life(middle, 0.5) / curve.life(middle, special.ndtr(-1))))[0])
+
+
 def _quantile_curve(curve: LifeCurve, probability: float) -> Polyline | None:
     """Of a form that was typed with its scatter."""
     shape = curve.shape
@@ -135,8 +152,7 @@ def _on_own_curve(
     # At one level every rule gives the curve's own life, whatever its tests' scatter was.
     if not rule_scatter or np.ptp(levels) == 0:
         return Lowered(design, how, offset)
-    middle = floats([np.sqrt(np.prod(curve.finite_zone))])
-    own_scatter = float(np.log10(curve.life(middle) / curve.life(middle, special.ndtr(-1)))[0])
+    own_scatter = spread_of(curve)
     further = offset * (rule_scatter / own_scatter - 1) if rule_scatter > own_scatter > 0 else 0.0
     return Lowered(_moved(design, further), how, offset + further)
 

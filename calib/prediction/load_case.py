@@ -11,6 +11,7 @@ from calib.core.results import Notice
 from calib.material.schema import Material
 from calib.material.stress_life import StressLife
 from calib.prediction.design_life import DesignCurves
+from calib.prediction.part import Part
 from calib.rules.steps import Steps
 
 COMPRESSION = ("credit", "none")
@@ -22,7 +23,8 @@ class LoadCase:
 
     material: Material
     steps: Steps
-    design_steps: Steps  # with K_f at the worse end of its interval
+    nominal: Steps  # before the part made them local
+    part: Part
     until_failure: bool  # the last step has no end
     spent: float  # the cycles of the prior history
     states_means: bool

@@ -7,6 +7,12 @@ from calib.material.schema import Calibrated, Material, RuleConstants
 from calib.models.curves.curve import LifeCurve
 
 NO_CREDIT = "It takes no credit for mean stresses lower than those tested."
+NO_ORDER_CREDIT = "It takes no credit over Miner's rule, because the tests did not run in both orders."
+UNTESTED_ORDER = Notice(
+    "one-order",
+    "The rule's constant does not rest on two-step tests in both orders, which alone can tell a sequence effect from a "
+    "weak or a strong batch. So the design life is no longer than by Miner's rule.",
+)
 
 
 def section_notices(material: Material, curve: LifeCurve, calibration: Calibrated) -> list[Notice]:

@@ -1,17 +1,19 @@
 """From nominal loads to those at a part's critical place."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
+from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError, require_choice
 from calib.core.results import Notice, Source
 from calib.core.units import quantity
 from calib.fitters.parts.critical_distance import field_of
 from calib.loaders.geometry import SpecimenShape
 from calib.material.curves import critical_distance, cyclic_curve
+from calib.material.fits import Specimens
 from calib.material.schema import Material
 from calib.models.notches import NOTCH_EXPONENTS, neuber_stress, notch_factor
 from calib.rules.steps import Steps
@@ -28,12 +30,24 @@ _UNITS = {
 }
 
 
+@dataclass(frozen=True)
+class Length:
+    """The fitted material length that gave K_f [mm], and K_f as it would be with another."""
+
+    value: float
+    lower: float
+    confidence: float
+    kf_at: Callable[[float], float]
+    tests: Specimens | None
+    tested_kf_at: Callable[[float], FloatArray]
+
+
 @dataclass
 class Part:
     material: Material
     local_strain: bool
     kf: float = 1.0
-    largest_kf: float | None = None  # at the worse end of the interval of a fitted length
+    length: Length | None = None
     strength: float = 1.0  # the product of the user's factors
     rows: list[dict[str, object]] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
@@ -42,10 +56,6 @@ class Part:
     @property
     def is_given(self) -> bool:
         return bool(self.rows) or self.local_strain
-
-    def for_design(self, nominal: Steps) -> Steps | None:
-        """None if K_f has no stated uncertainty."""
-        return replace(self, kf=self.largest_kf).applied(nominal) if self.largest_kf else None
 
     def applied(self, nominal: Steps) -> Steps:
         """K_f raises amplitude and mean; the other factors act on the amplitude alone."""
@@ -88,25 +98,34 @@ def part_of(given: Mapping[str, float | str], material: Material, local_strain: 
     part.kf = values.get("kf", values.get("kt", 1.0))
     origin = "K_t, with full notch sensitivity" if "kt" in values else ""
     if "radius" in values:
-        part.kf, part.largest_kf, origin = _from_length(material, values["kt"], values["radius"], part.notices)
+        part.kf, part.length, origin = _from_length(material, values["kt"], values["radius"], part.notices)
     elif given.keys() & {"hole", "crack", "profile"}:
         profile, d = str(given["profile"]) if "profile" in given else None, critical_distance(material)
         shape = SpecimenShape(None, None, values.get("hole"), values.get("crack"), profile, values.get("nominal"))
         stresses, known = field_of(shape, Path(), part.sources), material.critical_distance
         part.kf, origin = stresses.average(d), f"the elastic stress averaged over {d:.3g} mm"
-        part.largest_kf = max(part.kf, stresses.average(known.lower_mm)) if known and known.lower_mm else None
+        if known and known.lower_mm:
+            tests = known.tests
+            kf, power = (floats(tests.kf), floats(tests.kf_exponent)) if tests else (np.nan, np.nan)
+            part.length = Length(
+                d,
+                known.lower_mm,
+                known.confidence,
+                stresses.average,
+                tests,
+                lambda own: floats(kf * (own / d) ** power),
+            )
     if origin:
         part.rows.append({"name": "kf", "value": part.kf, "unit": "", "origin": origin})
-    if part.largest_kf:
-        part.rows.append(
-            {"name": "design_kf", "value": part.largest_kf, "unit": "", "origin": "the end of its interval"}
-        )
+    if part.length:
+        largest = max(part.kf, part.length.kf_at(part.length.lower))
+        part.rows.append({"name": "design_kf", "value": largest, "unit": "", "origin": "the end of its interval"})
     return part
 
 
 def _from_length(
     material: Material, kt: float, radius: float, notices: list[Notice]
-) -> tuple[float, float | None, str]:
+) -> tuple[float, Length | None, str]:
     """With both lengths known, the larger K_f counts."""
     notch = material.notch
     lengths = {name: length for name in NOTCH_EXPONENTS if (length := getattr(notch, f"{name}_mm", None))}
@@ -117,11 +136,18 @@ def _from_length(
             Notice("extrapolation", "The radius lies outside the tested {:g} to {:g} mm.".format(*notch.radii_mm))
         )
     kf, name = max((float(notch_factor(name, kt, radius, length)), name) for name, length in lengths.items())
-    ends = [
-        float(notch_factor(each, kt, radius, low)) for each in lengths if (low := getattr(notch, f"{each}_lower_mm"))
-    ]
+    length, tests = None, notch.tests
+    if lower := getattr(notch, f"{name}_lower_mm"):
+        length = Length(
+            lengths[name],
+            lower,
+            notch.confidence,
+            lambda own: float(notch_factor(name, kt, radius, own)),
+            tests,
+            lambda own: notch_factor(name, tests.kt if tests else (), tests.radius_mm if tests else (), own),
+        )
     return (
         kf,
-        max([kf, *ends]) if ends else None,
+        length,
         f"{name.title()}'s formula" + (f", fitted at {notch.cycles:g} cycles" if notch.cycles else ""),
     )

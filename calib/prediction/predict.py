@@ -104,7 +104,8 @@ def predict(
     case = LoadCase(
         constants,
         steps,
-        place.for_design(given.steps) or steps,
+        given.steps,
+        place,
         given.until_failure,
         given.spent,
         given.states_means,

@@ -16,6 +16,7 @@ from calib.files.toml_files import named_file
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.parts.lengths import LONGEST, profiled
 from calib.fitters.parts.specimens import Specimens, Tables, analysed, completed
+from calib.fitters.sections import specimens_of
 from calib.loaders.geometry import SpecimenShape, read_profile
 from calib.loaders.options import ReadOptions
 from calib.material.curves import stress_curve
@@ -56,8 +57,18 @@ def fit_critical_distance(
 
 
 def distance_section(result: Result) -> dict[str, Any]:
-    d = result.parameters["d"]
-    return {"critical_distance": d.value and CriticalDistance(d_mm=d.value, lower_mm=d.lower, upper_mm=d.upper)}
+    if (d := result.parameters["d"]).value is None:
+        return {"critical_distance": None}
+    shapes = {row["series"]: row for row in result.tables["notches"]}
+    rows = [{**shapes.get(row["series"], {}), **row} for row in result.tables["specimens"]]
+    section = CriticalDistance(
+        d_mm=d.value,
+        lower_mm=d.lower,
+        upper_mm=d.upper,
+        confidence=result.conventions["confidence"],
+        tests=specimens_of(rows, stress_MPa="level", kf="factor", kf_exponent="exponent"),
+    )
+    return {"critical_distance": section}
 
 
 def field_of(shape: SpecimenShape, folder: Path, sources: list[Source]) -> Field:
@@ -135,6 +146,7 @@ def _result(tests: Specimens, material: Material, folder: Path, confidence: floa
     lives = np.geomspace(tests.cycles.min() / 1.5, tests.cycles.max() * 1.5, 25)
     curve = rows_from(cycles=lives, averaged=given.strength(lives) if given else common.level(lives))
     factors = dict(zip(map(str, tests.shapes), averages(best), strict=True))
+    exponents = np.log(averages(best) / averages(0.99 * best)) / -np.log(0.99)
     listed = [
         {**row, "averaged": (row["level"] or np.nan) * factors.get(row["series"], np.nan)}
         for row in tests.base.tables["specimens"]
@@ -150,7 +162,11 @@ def _result(tests: Specimens, material: Material, folder: Path, confidence: floa
             "coefficient": common.coefficient,
             "scatter": fit.scale / LN10,
         },
-        tables={"notches": rows_from(series=factors, factor=factors.values()), "specimens": listed, "curve": curve},
+        tables={
+            "notches": rows_from(series=factors, factor=factors.values(), exponent=exponents),
+            "specimens": listed,
+            "curve": curve,
+        },
         conventions={"confidence": confidence},
         units={"coefficient": "MPa", "averaged": "MPa"},
         inputs=tuple(sources),

@@ -16,6 +16,7 @@ from calib.core.results import Notice, Parameter, Result, Row
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.parts.lengths import profiled
 from calib.fitters.parts.specimens import Specimens, Tables, analysed, completed
+from calib.fitters.sections import specimens_of
 from calib.loaders.geometry import SpecimenShape
 from calib.loaders.options import ReadOptions
 from calib.material.schema import Notch
@@ -58,7 +59,18 @@ def notch_section(result: Result) -> dict[str, Any]:
     if not any(lengths.values()):
         return {"notch": None}
     lengths |= {f"{name}_lower_mm": result.parameters[name].lower for name in fitting if lengths[f"{name}_mm"]}
-    return {"notch": Notch(**lengths, cycles=result.statistics["life"], radii_mm=(min(radii), max(radii)))}
+    # A smooth specimen has K_t = 1, whatever its radius is taken to be.
+    shapes = {result.tables["curves"][0]["series"]: {"kt": 1.0, "radius": 1.0}}
+    shapes |= {row["series"]: {"kt": row["kt"], "radius": row["radius"]} for row in result.tables["notches"]}
+    rows = [{**row, **shapes.get(row["series"], {})} for row in result.tables["specimens"]]
+    notch = Notch(
+        **lengths,
+        cycles=result.statistics["life"],
+        radii_mm=(min(radii), max(radii)),
+        confidence=result.conventions["confidence"],
+        tests=specimens_of(rows, stress_MPa="level", kt="kt", radius_mm="radius"),
+    )
+    return {"notch": notch}
 
 
 @dataclass

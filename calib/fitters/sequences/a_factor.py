@@ -17,9 +17,8 @@ from calib.core.units import quantity
 from calib.fitters.checks import Loading, loading
 from calib.fitters.common import analyse, checked_fix
 from calib.fitters.curve_notices import curve_notices
-from calib.fitters.likelihood.limits import limits_for
-from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.sequences import a_distribution, limiting_line
+from calib.fitters.sequences.a_trend import BlockResults
 from calib.fitters.sequences.curve_tests import CurveTests, curve_tests
 from calib.loaders.options import ReadOptions
 from calib.loaders.programmes import BlockTest, block_tests
@@ -242,7 +241,7 @@ class _AFactors:
             note=[test.excluded for test in tests],
         )
         if leading:
-            self._trend(a)
+            self._trend(BlockResults(self.top[self.used], self.zeta[self.used], a[self.used], self.broken[self.used]))
         return parameters
 
     def _samples(self) -> list[tuple[float | None, BoolArray]]:
@@ -327,8 +326,8 @@ class _AFactors:
     def _line_notices(self, line: limiting_line.LineFit, d_is_borrowed: bool) -> None:
         top, zeta, d = self.top[self.broken], self.zeta[self.broken], line.parameters["d"]
         message = (
-            f"The limiting lines hold only where they were tested: ζ from {zeta.min():.3g} to {zeta.max():.3g} and "
-            f"S_max from {top.min():.4g} to {top.max():.4g} MPa. At a lower ζ they grow without bound and are unsafe."
+            f"The limiting lines hold only between the tested programmes, which have ζ from {zeta.min():.3g} to "
+            f"{zeta.max():.3g} and S_max from {top.min():.4g} to {top.max():.4g} MPa. Elsewhere they can be unsafe."
         )
         self.notices.append(Notice("limiting-line-range", message))
         if d_is_borrowed:
@@ -347,35 +346,28 @@ class _AFactors:
             if np.ptp(heights) < 0.25 * heights.max():
                 self.notices.append(Notice("d-weakly-determined", message))
 
-    def _trend(self, a: FloatArray) -> None:
-        """ln a on ln S_max and ζ. A trend means that one pooled distribution is unsafe at some levels."""
-        rows = self.used
-        factors = {"ln S_max": np.log(self.top), "ζ": self.zeta}
-        factors = (
-            {name: values[rows] for name, values in factors.items() if np.ptp(values[self.broken]) > 1e-6}
-            if self.broken.any()
-            else {}
-        )
-        x = np.column_stack([np.ones(rows.sum()), *factors.values()])
-        if (
-            not factors
-            or self.broken.sum() < x.shape[1] + 2
-            or np.linalg.matrix_rank(x[self.broken[rows]], 1e-6) < x.shape[1]
-        ):
+    def _trend(self, results: BlockResults) -> None:
+        """A trend means that one pooled distribution is unsafe for some loads."""
+        confidence = self.options.confidence
+        if not (slopes := results.slopes(confidence.intervals)):
             return
-        failed = self.broken[rows]
-        limits = limits_for(LinearFit(x, np.log(a[rows]), failed, least_squares=bool(failed.all())))
-        slopes = {
-            name: limits.parameter(row, self.options.confidence.intervals)
-            for name, row in zip(factors, np.eye(x.shape[1] + 1)[1:], strict=False)
-        }
         self.tables["trend"] = [{"factor": name, **flattened("slope", p)} for name, p in slopes.items()]
-        if real := [name for name, p in slopes.items() if (p.lower or 0) * (p.upper or 0) > 1e-12]:
+        if not self.loading.mixed:
+            self.tables["tolerance_line"] = _tolerance_rows(results, confidence)
+        if real := results.trends(confidence.intervals):
             trends = " and ".join(
-                f"{'falls' if (slopes[name].value or 0) < 0 else 'rises'} with {_FACTOR_NAMES[name]}" for name in real
+                f"{'falls' if (slope.value or 0) < 0 else 'rises'} with {_FACTOR_NAMES[name]}"
+                for name, slope in real.items()
             )
             message = (
-                f"a {trends} by more than chance, so the pooled design a is too high for some loads. See the values "
-                "by level."
+                f"a {trends} by more than chance, so the design a of all tests is too high for some loads. Use the "
+                "tolerance line, which follows that trend."
             )
             self.notices.append(Notice("a-has-trend", message))
+
+
+def _tolerance_rows(results: BlockResults, confidence: Confidence) -> list[Row]:
+    """At each tested programme and level, from the highest level down."""
+    places = np.unique(np.column_stack([-results.top, results.zeta.round(6)])[results.failed], axis=0)
+    top, zeta = -places[:, 0], places[:, 1]
+    return rows_from(max_amplitude=top, zeta=zeta, design_a=results.tolerance_bound(top, zeta, confidence))

@@ -100,7 +100,7 @@ def condition_notices(tests: Table, curve: Table) -> Iterator[Notice]:
     for stated, each in ((of_tests, own), (of_curve, other)):
         if each.ratio and each.ratio.is_fully_reversed and (own.ratio is None or other.ratio is None):
             stated["load ratio"] = "R = -1"
-    for name in (name for name in of_curve if name not in of_tests):
+    for name in (name for name in of_curve if name not in of_tests and name not in _selections(curve)):
         message = f"These tests do not state their {name}. It is taken to be that of their curve, {of_curve[name]}."
         yield Notice("condition-assumed", message)
     for name in (name for name in of_tests if name not in of_curve and name not in _selections(tests)):
@@ -109,5 +109,5 @@ def condition_notices(tests: Table, curve: Table) -> Iterator[Notice]:
 
 
 def _selections(table: Table) -> set[str]:
-    """Such as the order of the steps, which is no condition that a curve could share."""
+    """Such as the order of the steps, which is no condition that the other side could share."""
     return {column.casefold() for column, _ in table.chosen if not _condition(column)}

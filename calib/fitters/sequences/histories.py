@@ -31,6 +31,12 @@ class SequenceTest:
     excluded: str
     given_lives: FloatArray | None = None  # NaN where the curve gives the life
     block_is_unknown: bool = False
+    log_phi: float = 0.0  # ln(N2/N1) of a test with one change of level
+
+    @property
+    def is_read_off_curve(self) -> bool:
+        is_in_stress = self.steps is not None and not self.steps.by_strain
+        return is_in_stress and (self.given_lives is None or bool(np.isnan(self.given_lives).all()))
 
     def history(self, conversion: Conversion) -> History:
         steps, given = self.steps, self.given_lives
@@ -123,6 +129,7 @@ def _of_two_steps(tests: TwoStepTests) -> list[SequenceTest]:
                 bool(table.runout[index]),
                 reason,
                 np.where(from_curve, np.nan, tests.lives[:, index]),
+                log_phi=0.0 if reason else float(np.log(tests.lives[1, index] / tests.lives[0, index])),
             )
         )
     return found

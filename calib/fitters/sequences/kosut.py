@@ -21,7 +21,8 @@ from calib.fitters.sequences.kosut_estimators import (
     through_origin,
 )
 from calib.fitters.sequences.kosut_interval import CurveError, theta_by_likelihood
-from calib.fitters.sequences.two_step import TwoStepTests, two_step_tests
+from calib.fitters.sequences.life_factor import Offset, orders_tested
+from calib.fitters.sequences.two_step import TwoStepTests, order_notices, two_step_tests
 from calib.fitters.stress_life.diagnostics import flag_notices
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource
@@ -87,6 +88,7 @@ def _test_rows(
         predicted_cycles_2=predicted,
         runout=table.runout,
         outside_rule=outside,
+        **tests.steps_columns(),
         status=statuses(reported.excluded, table.runout),
         note=np.where(outside & reported.in_use, "ν1² + ν2² ≥ 1", reported.excluded),
     )
@@ -111,7 +113,7 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
         raise InputError(f"Too few points: θ needs 2 failed tests with a change of level, and there are {informative}.")
     likelihood, statistics = theta_by_likelihood(ratios, CurveError(tests.life_errors, tests.curve_dof), confidence)
     line = through_origin(ratios)
-    # The regression is biased, so its own t interval would miss the truth far too often.
+    # The regression errs either way by more than its own t interval says.
     found = {"mle": likelihood.parameter, "regression": spanning(line.theta, likelihood.parameter)}
     method = _chosen_method(method, ratios, line.theta)
     theta, other = found[method], "mle" if method == "regression" else "regression"
@@ -120,6 +122,8 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
     outside, loaded = used & (((tests.cycles / tests.lives) ** 2).sum(axis=0) >= 1), loading(table)
     notices = [*loaded.notices, *material_notices(material)]
     notices += _notices(theta, table.specimens[outside].tolist(), int(used.sum()), method) + tests.notices(loaded.ratio)
+    orders = orders_tested(ratios.log_phi)
+    notices += [*order_notices(orders, "θ"), *_offset_notices(likelihood.offset)]
     reported = table
     if method == "regression":
         reported = reported.excluding(table.runout, "the regression cannot use runouts; --method mle can")
@@ -135,7 +139,8 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
         analysis="kosut",
         model="kosut",
         method=method,
-        parameters={"theta": theta, f"theta_{other}": found[other], **derived},
+        parameters={"theta": theta, f"theta_{other}": found[other], **derived}
+        | {"life_factor": likelihood.offset.factor, "theta_with_life_factor": likelihood.offset.theta},
         statistics={"r_squared_uncentred": line.r_squared, **statistics, "theta_for_prediction": found["mle"].value},
         counts=row_counts(reported.in_use, table.runout) | {"outside_rule": int(outside.sum())},
         tables={"tests": _test_rows(tests, reported, theta.value, y, outside)},
@@ -143,6 +148,7 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
         conventions={
             "equation": "ν1² + 2 φ^θ ν1 ν2 + ν2² = 1, with ν = n/N and φ = N2/N1",
             "lives": tests.lives_from,
+            "orders": orders,
             "below_limit": "line" if tests.conversion.counts_below_limit else "curve",
             "damage_quantity": "strain range" if tests.in_strain else "stress range in MPa",
             **loaded.conventions,
@@ -155,10 +161,21 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
     )
 
 
+def _offset_notices(offset: Offset) -> list[Notice]:
+    if not offset.is_plain:
+        return []
+    message = (
+        f"In both orders these specimens last {offset.factor.value:.2g} times as long as the curve says "
+        f"({offset.factor.lower:.2g} to {offset.factor.upper:.2g}), as another batch might. Allowing for that gives "
+        f"θ = {offset.theta.value:.2g}, which the interval of θ includes."
+    )
+    return [Notice("life-offset", message)]
+
+
 def _notices(theta: Parameter, outside: list[str], tests: int, method: str) -> list[Notice]:
     notices = []
     if outside:
-        effect = "They have no y, so the regression leaves them out, which biases θ: compare the likelihood estimate."
+        effect = "The regression must leave them out. The likelihood's θ counts them as scatter."
         message = (
             f"{len(outside)} of {counted(tests, 'test')} lasted longer than the rule allows for any θ "
             f"(ν1² + ν2² ≥ 1): {listing(outside, most=20)}. "

@@ -1,6 +1,6 @@
-"""θ by likelihood, with an interval that allows for either kind of scatter and for the curve's error."""
+"""θ by likelihood, with an interval that allows for either kind of scatter, the curve's error and an offset."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from calib.core.parameters import spanning
 from calib.core.results import Parameter
 from calib.fitters.sequences.curve_error import Sensitivity, with_curve_error
 from calib.fitters.sequences.kosut_estimators import Ratios, SecondStepLikelihood, SpecimenLikelihood
+from calib.fitters.sequences.life_factor import Offset, fit_offset, orders_tested
 from calib.models.curves.curve import NUDGE
 
 RULED_OUT = 1.0  # in log-likelihood, as 2 in AIC: a kind of scatter that fits this much worse is set aside
@@ -25,6 +26,7 @@ class Theta:
     parameter: Parameter
     pull: FloatArray  # how far each standard error of the curve moves it
     log_likelihood: float = -np.inf
+    offset: Offset = field(default_factory=Offset)
 
 
 def _estimate(likelihood: SecondStepLikelihood, curve: CurveError, confidence: float) -> Theta:
@@ -53,5 +55,12 @@ def theta_by_likelihood(ratios: Ratios, curve: CurveError, confidence: float) ->
     both = of_step, _estimate(SpecimenLikelihood(ratios), curve, confidence)
     best = max(each.log_likelihood for each in both)
     intervals = [each.parameter for each in both if each.log_likelihood > best - RULED_OUT]
+    offset = fit_offset(ratios, likelihood.peak[0], curve.life_errors, confidence)
+    has_both_orders = len(orders_tested(ratios.log_phi)) == 2
+    if offset.is_plain or not has_both_orders:
+        # Where the tests leave θ open, the interval ends with the rule's own range and its mirror image.
+        lower, upper = (offset.theta.lower, offset.theta.upper) if offset.theta.stderr else (-1.0, 1.0)
+        intervals.append(Parameter(None, None, max(lower or 0.0, -1.0), min(upper or 0.0, 1.0)))
     found = replace(of_step, parameter=spanning(of_step.parameter, *intervals))
+    found = replace(found, offset=offset) if has_both_orders else found
     return found, {"log_likelihood": height, "scatter": scale / LN10}

@@ -18,6 +18,7 @@ from calib.models.distributions import NORMAL, censored_terms
 from calib.models.small_samples import Sample
 from calib.rules.base import DamageRule, History
 from calib.rules.kosut import Kosut
+from calib.rules.life_factor import log_life_factor
 
 KNOTS, FINE, MOST_ZOOMS = 25, 1601, 6
 WORST_ERROR = 7.0  # in ln life; a rule that predicts none, or an infinite one, is that far off
@@ -31,6 +32,7 @@ class RuleFit:
     key: str | None = None
     constant: Parameter = field(default_factory=Parameter)
     scatter: float = np.nan
+    specimen_scatter: float = np.nan  # of the factor on all its lives that would explain each test
 
 
 @dataclass(frozen=True)
@@ -79,10 +81,18 @@ def fit_rule(rule: type[DamageRule], tests: Histories, y: FloatArray, failed: Bo
         lives = floats([max(instance.life(history) - history.start, 1e-300) for history in histories])
         return floats(np.clip(y - np.log(lives), -WORST_ERROR, WORST_ERROR))
 
+    def specimen_scatter(values: dict[str, float], fitted: FloatArray) -> float:
+        factors = [
+            log_life_factor(rule(**values), history, float(np.log(history.start + cycles))) if history.prior else error
+            for history, cycles, error in zip(tests.fitted, np.exp(y), fitted, strict=True)
+        ]
+        return float(best_scales(floats([factors]), failed)[1][0])
+
     key = next((name for name, constant in rule.constants.items() if constant.fitted), None)
     if key is None:
         found = errors(tests.fitted, {})
-        return RuleFit(rule, found, found, scatter=float(best_scales(found[None], failed)[1][0]))
+        scatter = float(best_scales(found[None], failed)[1][0])
+        return RuleFit(rule, found, found, scatter=scatter, specimen_scatter=specimen_scatter({}, found))
     limits = rule.constants[key]
     logarithmic = limits.lower > 0
     ends = np.log([limits.lower, limits.upper]) if logarithmic else floats([limits.lower, limits.upper])
@@ -108,4 +118,6 @@ def fit_rule(rule: type[DamageRule], tests: Histories, y: FloatArray, failed: Bo
         by_curve[np.abs(by_curve) > 100] = 0  # a nudge carried a step across a fatigue limit, which is no derivative
         sensitivity = Sensitivity(fitted[failed], np.gradient(table, fine, axis=0)[best, failed], by_curve[failed])
         constant = with_curve_error(constant, sensitivity, tests.curve_dof, confidence)
-    return RuleFit(rule, left_out, fitted, key, exponential(constant) if logarithmic else constant, float(scales[best]))
+    constant = exponential(constant) if logarithmic else constant
+    of_specimens = np.nan if constant.value is None else specimen_scatter({key: constant.value}, fitted)
+    return RuleFit(rule, left_out, fitted, key, constant, float(scales[best]), of_specimens)

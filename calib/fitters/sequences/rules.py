@@ -19,7 +19,9 @@ from calib.fitters import checks
 from calib.fitters.common import analyse, first_and_more
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.sequences.histories import SequenceTest, SequenceTests, sequence_tests
+from calib.fitters.sequences.life_factor import orders_tested
 from calib.fitters.sequences.rule_estimator import WORST_ERROR, Histories, RuleFit, fit_rule
+from calib.fitters.sequences.two_step import order_notices, steps_columns
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource
 from calib.material.sources import MaterialSource, as_material, material_notices
@@ -109,6 +111,7 @@ def _row(fit: RuleFit, best: RuleFit, miner: RuleFit, failed: BoolArray, confide
         "within_factor_2": np.mean(np.abs(fit.errors[judged]) <= np.log(2)),
         "unsafe": np.sum(failed & (fit.errors < -1e-9)) / np.sum(failed | (fit.errors >= 0)),
         "fit_scatter": fit.scatter / LN10,
+        "specimen_scatter": fit.specimen_scatter / LN10,
         "ties_with_best": not _is_better(best, fit, failed, confidence),
         "like_miner": like_miner,
         "missed_failures": missed,
@@ -169,7 +172,8 @@ def _recommendation(ranking: list[Row]) -> str:
     return f"{best} predicts these tests best, and clearly so."
 
 
-def _test_tables(tests: list[SequenceTest], fits: list[RuleFit], miner: RuleFit) -> dict[str, list[Row]]:
+def _test_tables(found: SequenceTests, fits: list[RuleFit], miner: RuleFit) -> dict[str, list[Row]]:
+    tests = found.tests
     used, cycles = np.array([test.steps is not None for test in tests]), floats([test.cycles for test in tests])
     names, reasons = np.array([test.name for test in tests]), [test.excluded for test in tests]
     runout = [test.runout for test in tests]
@@ -190,6 +194,7 @@ def _test_tables(tests: list[SequenceTest], fits: list[RuleFit], miner: RuleFit)
             runout=runout,
             status=statuses(reasons, runout),
             note=reasons,
+            **steps_columns([test.steps if test.is_read_off_curve else None for test in tests], found.conversion),
         ),
         "predictions": [
             {"rule": fit.rule.name, "test": name, "fitted_cycles": life}
@@ -225,6 +230,7 @@ def _result(
     ranking: list[Row] = [
         {"rank": rank, **_row(fit, fits[0], miner, failed, confidence)} for rank, fit in enumerate(fits, 1)
     ]
+    orders = orders_tested(floats([test.log_phi for test in tests if test.steps is not None]))
     loadings = [checks.loading(table) for table in tables]
     return Result(
         analysis="rules",
@@ -236,17 +242,19 @@ def _result(
             "threshold": conversion.split_at if conversion.path == "hybrid" else None,
         },
         counts=row_counts(used, runout),
-        tables={"ranking": ranking, "skipped": skipped, **_test_tables(tests, fits, miner)},
+        tables={"ranking": ranking, "skipped": skipped, **_test_tables(found, fits, miner)},
         warnings=(
             *material_notices(conversion.material),
             *(notice for each in loadings for notice in each.notices),
             *_notices(ranking, tests, int(failed.sum())),
+            *(order_notices(orders, "a sequence effect") if any(table.kind == TWO_STEP for table in tables) else ()),
             *found.notices,
             *exclusion_notices([test.name for test in tests], [test.excluded for test in tests]),
             *(notice for table in tables[1:] for notice in table.warnings),
         ),
         conventions={
             "path": conversion.path,
+            "orders": orders,
             "below_limit": "line" if found.conversion.counts_below_limit else "curve",
             **loadings[0].conventions,
             "confidence": confidence,

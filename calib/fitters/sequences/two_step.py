@@ -1,7 +1,9 @@
 """Tests with one change of level, each step with its constant-amplitude life."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from calib.loaders.read import TableSource
 from calib.models.curves.curve import LifeCurve
 from calib.models.curves.for_rules import degrees_of_freedom, log_life_errors
 from calib.rules.conversion import Conversion
+from calib.rules.steps import Steps
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,14 @@ class TwoStepTests:
     def curve_dof(self) -> int:
         return degrees_of_freedom(self.curve) if self.curve else 0
 
+    def steps_columns(self) -> dict[str, list[Any]]:
+        is_read = self.from_curve.all(axis=0) & self.table.in_use & (not self.in_strain)
+        steps = [
+            Steps.of_stresses([self.cycles[0, index], 1.0], self.levels[:, index], prior=1) if is_read[index] else None
+            for index in range(len(is_read))
+        ]
+        return steps_columns(steps, self.conversion)
+
     def notices(self, tests_at: LoadRatio | None) -> list[Notice]:
         if self.curve is None:
             return []
@@ -77,6 +88,29 @@ class TwoStepTests:
             )
             notices.append(Notice("below-limit-counted", message))
         return notices
+
+
+def steps_columns(every: Sequence[Steps | None], conversion: Conversion) -> dict[str, list[Any]]:
+    """Each test's steps, for a material to store; None where its lives were not read off the S-N curve."""
+    every = every if conversion.path == "stress" and conversion.has_stress_curve else [None] * len(every)
+    return {
+        "steps_MPa": [each and each.stress for each in every],
+        "step_cycles": [each and each.counts for each in every],
+        "steps_once": [each and each.prior for each in every],
+        "life_at_top": [each and conversion.line_lives(each.stress.max(keepdims=True))[0] for each in every],
+    }
+
+
+def order_notices(orders: tuple[str, ...], what: str) -> list[Notice]:
+    """`what` is the effect that the tests were meant to show."""
+    if len(orders) > 1:
+        return []
+    tested = f"run in one order, {orders[0]}" if orders else "are too few in each order"
+    message = (
+        f"The two-step tests {tested}. One order cannot tell {what} from an offset, such as a batch that is weaker or "
+        "stronger than its curve. So a design life takes no credit over Miner's rule. Add tests in the other order."
+    )
+    return [Notice("one-order", message)]
 
 
 def _pair(table: Table, stem: str) -> FloatArray:

@@ -90,9 +90,8 @@ class StrainEvidence:
         gain, slope = self.equation.log_reversals(level) - median, (median - above) / np.log(1.001)
         share = self.equation.b / self.steepest_b if self.steepest_b else 0.0
         least = np.maximum(share * gain, LEAST_SLOPE_BELOW * slope * np.log(foot / level))
-        return np.where(
-            level < foot, np.fmax(own, at_foot + least), np.minimum(own, at_foot + LEAST_SLOPE_WITHIN * gain)
-        )
+        within = np.minimum(own, at_foot + LEAST_SLOPE_WITHIN * gain)
+        return floats(np.where(level < foot, np.fmax(own, at_foot + least), within))
 
     def strength_limit(self, cycles: FloatArray, p: float, tail: float) -> FloatArray:
         """Read off a table, and then off one that is exact at the first answers."""

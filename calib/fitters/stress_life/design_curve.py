@@ -22,7 +22,7 @@ _STEP = 0.02  # in x, over which the slope at the foot is taken
 
 def local_slopes(shape: Form, lives: Lives, probability: float = 0.5) -> FloatArray:
     """k of N ∝ S^-k at the tested levels where life is finite, from the lowest up."""
-    x = np.linspace(*np.log(lives.tested), 21)
+    x = np.log(np.geomspace(*lives.tested, 21))
     with np.errstate(invalid="ignore", divide="ignore"):
         slopes = -np.diff(shape.log_life(x, probability)) / np.diff(x)
     return floats(slopes[np.isfinite(slopes)])

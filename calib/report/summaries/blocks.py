@@ -9,7 +9,7 @@ from calib.report.summaries import common
 from calib.report.typeset import amount, figure, joined, plus, power, quotient, span, sub, symbol
 
 TOP = sub("S", "max")
-MOST_LINES = 16
+MOST_LINES, MOST_IN_A_GRID = 16, 5
 
 
 def a_factor(result: Result) -> Summary:
@@ -25,7 +25,7 @@ def a_factor(result: Result) -> Summary:
         equations=_limiting_line(result),
         values=(*own, *common.values(result, described)),
         values_note=f"a is the measured life over Miner's. ζ is the mean amplitude of a block over its largest, {TOP}.",
-        tables=tuple(filter(lambda grid: len(grid.rows) > 1, [_by_level(result)])),
+        tables=tuple(filter(lambda grid: len(grid.rows) > 1, [_by_level(result), _tolerance_line(result)])),
         tested=common.tested(result, tests, ranges),
         picture="zeta",
         diagnostics=("agreement", "probability"),
@@ -33,8 +33,9 @@ def a_factor(result: Result) -> Summary:
             "Miner's life counts every step, also those under the fatigue limit, with lives by the "
             f"{conventions['path']} path. The curve is taken as exact, so use a with the same curve. The design a is a "
             f"tolerance bound of a {conventions['distribution'].replace('weibull', 'Weibull')} distribution, for "
-            f"{common.survival(result)}. The limiting line is the highest line of its form with no failure below it. "
-            "It is no tolerance bound: more tests can only lower it.",
+            f"{common.survival(result)}. The tolerance line is that bound for a regression of ln a on ln {TOP} "
+            "and ζ. The limiting line is the highest line of Szala's form with no failure below it. It is no tolerance "
+            "bound: more tests can only lower it.",
         ),
     )
 
@@ -54,13 +55,18 @@ def _sentences(result: Result, tests: list[Row]) -> list[str]:
     if np.any(a < 1) and not (mean.upper is not None and mean.upper < 1):
         verdict = "Miner's rule was on the unsafe side in some tests"
     advice = f"Multiply Miner's life by the design a = {figure(design, 2)}, for {common.survival(result)}"
-    holds = "This and the limiting line hold" if "envelope_A" in result.parameters else "This holds"
+    if design and common.has_warning(result, "a-has-trend") and (line := result.tables.get("tolerance_line")):
+        bounds = column_of(line, "design_a")
+        advice = (
+            f"The design a of all tests is {figure(design, 2)}, for {common.survival(result)}. But a changes with the "
+            f"loads, so multiply Miner's life by the tolerance line's a, which is {span(bounds.min(), bounds.max(), 2)}"
+        )
     levels = common.with_unit(span(top.min(), top.max()), result.units["max_amplitude"])
     where = f"ζ = {span(zeta.min(), zeta.max(), 2)} and {TOP} = {levels}"
     return [
         f"{verdict}: {found}.",
         f"{advice}." if design else "The tests give no design a.",
-        f"{holds} only for {where}.",
+        f"These values hold only between the tested programmes, with {where}.",
     ]
 
 
@@ -93,6 +99,21 @@ def _by_level(result: Result) -> Grid:
     ]
     headers = [f"{TOP} [{result.units['max_amplitude']}]", "Failures", "Mean", "Least", "Design"]
     return common.table("a at each level", headers, rows[:6])
+
+
+def _tolerance_line(result: Result) -> Grid:
+    """A row for each level and a column for each ζ, or some of them, evenly spread."""
+    line = {
+        (row["max_amplitude"], round(row["zeta"], 2)): row["design_a"]
+        for row in result.tables.get("tolerance_line", ())
+    }
+    levels, zetas = (
+        [each[round(place)] for place in np.linspace(0, len(each) - 1, min(len(each), MOST_IN_A_GRID))]
+        for each in (sorted({key[0] for key in line}, reverse=True), sorted({key[1] for key in line}))
+    )
+    rows = [[figure(level), *(figure(line.get((level, zeta)), 2) for zeta in zetas)] for level in levels]
+    headers = [f"{TOP} [{result.units['max_amplitude']}]", *(f"ζ = {zeta:.2f}" for zeta in zetas)]
+    return common.table("Design a by the tolerance line", headers, rows)
 
 
 def gassner(result: Result) -> Summary:

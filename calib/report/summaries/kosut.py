@@ -5,19 +5,16 @@ from scipy import special
 
 from calib.core.errors import counted
 from calib.core.results import Parameter, Result, Row, column_of
+from calib.fitters.sequences.life_factor import ORDERS
 from calib.report.document import Math, Summary
 from calib.report.summaries import common
 from calib.report.typeset import amount, figure, joined, power, quotient, span, sub, symbol
-
-_ORDERS = {"high-low": 1, "low-high": -1}  # the sign of log φ
 
 
 def _failures(result: Result, order: str) -> list[Row]:
     """Also those that the regression has no use for."""
     rows = (row for row in result.tables["tests"] if row["status"] != "excluded" or row["outside_rule"])
-    return [
-        row for row in rows if row["miner_sum"] and not row["runout"] and _ORDERS[order] * (row["log_phi"] or 0) > 0
-    ]
+    return [row for row in rows if row["miner_sum"] and not row["runout"] and ORDERS[order] * (row["log_phi"] or 0) > 0]
 
 
 def _mean_sum(rows: list[Row], confidence: float) -> Parameter:
@@ -44,11 +41,15 @@ def _verdict(order: str, rows: list[Row], confidence: float) -> str:
     return f"For {order} loading the tests do not decide whether Miner's rule is safe: {found}."
 
 
-def _advice(theta: Parameter) -> str:
+def _advice(theta: Parameter, orders: tuple[str, ...]) -> str:
     if theta.value is None:
         return "These tests do not determine θ."
     if not 0 <= theta.value < 1:
         return f"They give θ = {common.stated(theta)}, outside the range of Košút's rule, so do not use that rule."
+    if len(orders) < 2:
+        return (
+            f"Košút's exponent is θ = {common.stated(theta)}, but one order of steps cannot tell it from a weak batch."
+        )
     if (theta.lower or 0) <= 0:
         return f"Košút's exponent is θ = {common.stated(theta)}, which cannot be told from Miner's rule (θ = 0)."
     return f"Use Košút's rule with θ = {common.stated(theta)}."
@@ -77,14 +78,19 @@ def summary(result: Result) -> Summary:
     theta = result.parameters["theta" if result.method == "mle" else "theta_mle"]
     regression = result.parameters["theta_regression" if result.method == "mle" else "theta"]
     confidence = result.conventions["confidence"]
-    by_order = {order: rows for order in _ORDERS if (rows := _failures(result, order))}
+    by_order = {order: rows for order in ORDERS if (rows := _failures(result, order))}
     cells = [
         [order.capitalize(), str(len(rows)), figure(mean.value, 2), span(mean.lower, mean.upper, 2)]
         for order, rows in by_order.items()
         for mean in [_mean_sum(rows, confidence)]
     ]
     headers = ["Order", "Failures", "Mean", common.level_of_interval(result)]
-    note = f"The regression through the origin gives {figure(regression.value, 2)}; it is biased low, and not for use."
+    note = "Use θ, which rests on every test. The regression is the published method, and can err either way."
+    values = [common.value("θ", "Sequence exponent, by likelihood", theta)]
+    if regression.value is not None:
+        values.append(common.value(sub("θ", "r"), "By regression through the origin", regression))
+    if (factor := result.parameters["life_factor"]).value is not None:
+        values.append(common.value("f", "Life against the curve's, if fitted beside θ", factor))
     tests = [
         {**row, "status": "failure" if row["outside_rule"] and not row["runout"] else row["status"]}
         for row in result.tables["tests"]
@@ -92,9 +98,12 @@ def summary(result: Result) -> Summary:
     outside = sum(bool(row["outside_rule"]) for row in tests)
     return Summary(
         title="Effect of the load sequence",
-        sentences=(*(_verdict(order, rows, confidence) for order, rows in by_order.items()), _advice(theta)),
+        sentences=(
+            *(_verdict(order, rows, confidence) for order, rows in by_order.items()),
+            _advice(theta, result.conventions["orders"]),
+        ),
         equations=_equations(theta.value) if theta.value is not None else (),
-        values=(common.value("θ", "Sequence exponent", theta),),
+        values=tuple(values),
         values_note=note if regression.value is not None else "",
         tables=(common.table("Miner's sum at failure", headers, cells, texts=1),) if cells else (),
         tested=common.tested(result, tests, {}),
@@ -105,6 +114,8 @@ def summary(result: Result) -> Summary:
             f"lives N are {result.conventions['lives']}. θ is fitted by maximum likelihood on the logarithm of the "
             "second step's life, with every test; its interval is the profile likelihood's. The published regression "
             "through the origin cannot use runouts or very long lives, of which there are "
-            f"{counted(outside, 'test')} here. The interval of a mean Miner sum takes the lives N as exact.",
+            f"{counted(outside, 'test')} here. As a check, a factor f on both lives N is fitted together with θ. If "
+            "it is plainly not 1, or only one order was tested, θ's interval allows for it. The interval of a mean "
+            "Miner sum takes the lives N as exact.",
         ),
     )

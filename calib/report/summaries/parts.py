@@ -83,23 +83,26 @@ def prediction(result: Result) -> Summary:
 
 def _as_calibrated(result: Result, rows: list[Row], miner: str) -> Summary:
     lead = rows[0]
-    bounds = [lead["design_cycles"], *(row["design_cycles"] for row in rows if row["source"] == "design a-factor")]
+    bounds = [
+        row["design_cycles"] for row in rows if row is lead or row["source"] in ("design a-factor", "tolerance line")
+    ]
     design = min(filter(None, bounds), default=None)
+    path = "" if lead["path"] == result.conventions["path"] else f", found by the {lead['path']} path,"
     sentences = (
-        f"By the {lead['source']} the life is {figure(lead['cycles'])} cycles.",
+        f"By the {lead['source']}{path} the life is {figure(lead['cycles'])} cycles.",
         f"The design life is {figure(design)} cycles, for {common.survival(result)}." if design else "",
         f"Miner's rule alone gives {miner}.",
     )
     cells = [
         [
-            wording.capital(row["source"]),
+            wording.capital(row["source"]) + (", outside the tests" if row["extrapolated"] else ""),
             figure(row["cycles"]),
             figure(row["over_miner"], 2),
             figure(row["design_cycles"]),
         ]
         for row in rows
     ]
-    note = "The lower of the a-factor's two design lives is quoted." if len(list(filter(None, bounds))) > 1 else ""
+    note = "The lowest of the a-factor's design lives is quoted." if len(list(filter(None, bounds))) > 1 else ""
     listed = common.table("", ["By the", "Cycles", "Over Miner's", "Design life"], cells, note, texts=1)
     return Summary("Predicted life", sentences, tables=(listed,), picture="damage")
 

@@ -26,7 +26,7 @@ def view(result: Result) -> View:
     drawings = [
         Drawing(
             "zeta",
-            "Each test's a against its programme's ζ, with the limiting line at each largest amplitude.",
+            "Each test's a against its programme's ζ, with the tolerance line and the envelope at each largest amplitude.",
             _draw_zeta,
         )
     ]
@@ -124,6 +124,13 @@ def view(result: Result) -> View:
                 ],
             ),
             Listing(
+                "tolerance_line",
+                f"Tolerance line, {path} path",
+                [_LEVEL, Column("zeta", "ζ", 3), Column("design_a", f"{design} a", 3)],
+                "The tolerance bound of a regression of ln a on ln S_max and ζ, at each tested programme and level.",
+                most=20,
+            ),
+            Listing(
                 "trend",
                 f"Trend of ln a, {path} path",
                 [
@@ -165,7 +172,8 @@ def view(result: Result) -> View:
             "bias-corrected.",
             "The envelope is the limiting line of greatest mean height with no test below it; the quantile line has "
             "about the stated share below it. Their intervals are by bootstrap and show only how much they move "
-            "with the choice of tests: an envelope is no tolerance bound, and more tests can only lower it.",
+            "with the choice of tests: an envelope is no tolerance bound, and more tests can only lower it. The "
+            "tolerance line is one, and follows any trend of a with the loads.",
         ],
         references=[references.SZALA],
     )
@@ -183,28 +191,38 @@ def _level_name(result: Result, level: float) -> str:
     return f"{level:.4g} {result.units['max_amplitude']}"
 
 
+def _draw_lines(axes: "Axes", result: Result, level: float, series: int) -> None:
+    """Only as far as this level was tested, and a little further so that one programme shows too."""
+    tested = column_of([row for row in _tests(result) if row["max_amplitude"] == level], "zeta")
+    zeta, tint = np.linspace(0.98 * np.nanmin(tested), 1.02 * np.nanmax(tested), 40), drawing.colour(series)
+    if "envelope_A" in result.parameters:
+        slope, d, a0 = (result.parameters[f"envelope_{key}"].value or 0.0 for key in ("A", "d", "a0"))
+        drawing.line(axes, zeta, limiting_line(level, zeta, slope, d, a0), lw=0.9, ls="-.", color=tint)
+    if rows := [row for row in result.tables.get("tolerance_line", ()) if row["max_amplitude"] == level]:
+        drawing.line(axes, zeta, np.interp(zeta, column_of(rows, "zeta"), column_of(rows, "design_a")), color=tint)
+
+
 def _draw_zeta(axes: "Axes", result: Result) -> None:
     tests, levels = _tests(result), _levels(result)
     tested = column_of(tests, "zeta")
-    zeta = np.linspace(np.nanmin(tested) - 0.01, np.nanmax(tested) + 0.01, 60).clip(min=np.nanmin(tested) / 2)
     if len(levels) > MOST_LEVELS:
         drawing.points(axes, tests, "zeta", "a", "Test", arrow=(0, 1))
     for series, level in enumerate(levels if len(levels) <= MOST_LEVELS else [levels[0], levels[-1]]):
         if len(levels) <= MOST_LEVELS:
             rows = [row for row in tests if row["max_amplitude"] == level]
             drawing.points(axes, rows, "zeta", "a", _level_name(result, level), series, arrow=(0, 1))
-        if "envelope_A" in result.parameters:
-            slope, d, a0 = (result.parameters[f"envelope_{key}"].value or 0.0 for key in ("A", "d", "a0"))
-            drawing.line(axes, zeta, limiting_line(level, zeta, slope, d, a0), lw=1, **drawing.stroke(series))
+        _draw_lines(axes, result, level, series)
+    if result.tables.get("tolerance_line"):
+        axes.plot([], [], color=drawing.GREY, lw=1.3, label=" Tolerance line")
     if "envelope_A" in result.parameters:
-        axes.plot([], [], color=drawing.GREY, lw=1, label=" Limiting lines")
+        axes.plot([], [], color=drawing.GREY, lw=0.9, ls="-.", label=" Envelope")
     if (design := result.statistics.get("design_a")) is not None:
         axes.axhline(design, color="black", lw=1.4, ls=(0, (6, 2)), label=f" {drawing.design_label(result)}")
     if np.isfinite(serensen := column_of(tests, "serensen_a")).any():
         axes.plot(tested, serensen, "_", color="black", ms=7, mew=0.8, label=" Serensen's formula")
     axes.axhline(1, color=drawing.GREY, lw=0.8, ls=":", label=" Miner's rule")
     axes.set(
-        xlim=(max(0, zeta[0] - 0.08), min(1.02, zeta[-1] + 0.08)),
+        xlim=(max(0, np.nanmin(tested) - 0.09), min(1.02, np.nanmax(tested) + 0.09)),
         ylim=(0, 1.12 * np.nanmax(column_of(tests, "a"), initial=1)),
     )
     drawing.frame(axes, "Spectrum factor ζ [-]", "a = measured life / Miner life [-]")

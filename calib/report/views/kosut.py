@@ -34,10 +34,8 @@ def view(result: Result) -> View:
     if result.parameters["theta"].value is not None:
         drawings.append(Drawing("agreement", "Predicted against measured life in the second step.", _draw_agreement))
     lead = f"{conventions['equation']}. Fitted by {_METHODS[result.method]}. N1 and N2 are {conventions['lives']}."
-    if result.method == "regression" and (unbiased := result.statistics.get("theta_for_prediction")) is not None:
-        lead += (
-            f" The regression is biased, so the material and every prediction take the likelihood's θ = {unbiased:.3f}."
-        )
+    if result.method == "regression" and (in_use := result.statistics.get("theta_for_prediction")) is not None:
+        lead += f" The material and every prediction take the likelihood's θ = {in_use:.3f}, which rests on every test."
     return View(
         summary=lambda: summary(result),
         title="Košút's sequence exponent",
@@ -46,6 +44,8 @@ def view(result: Result) -> View:
             "theta": "sequence exponent θ; 0 is Miner's rule",
             "theta_mle": "θ by maximum likelihood, on every test",
             "theta_regression": "θ by the paper's regression",
+            "life_factor": "factor on both lives, if it is fitted beside θ",
+            "theta_with_life_factor": "θ beside that factor",
             "k": "Basquin exponent of the lives used",
             "alpha": "α = (1 - θ) k",
             "beta": "β = (1 + θ) k",

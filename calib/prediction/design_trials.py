@@ -1,0 +1,87 @@
+"""The trials whose shortest life is the design life."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from calib.core.errors import listing
+from calib.fitters.stored import stored_curve
+from calib.prediction.design_life import reads_strain, shifted
+from calib.prediction.fitted_constants import FittedConstant, Trial, fitted_constants, sensitivities
+from calib.prediction.joint_bound import added_in_squares, joint_bound, own_margin, without_limit
+from calib.prediction.load_case import LoadCase
+from calib.prediction.rule_choice import Calibration
+
+
+@dataclass(frozen=True)
+class Design:
+    trials: list[Trial]  # none if there is no design life
+    sentences: list[str]  # how they were found, or why there are none
+
+
+def _on_design_curves(case: LoadCase, median: Trial, rule_scatter: float) -> tuple[Trial | None, str, float]:
+    conversion, lowered = case.design.lowered(median.conversion, median.steps, median.history, rule_scatter)
+    return replace(median, conversion=conversion) if conversion else None, lowered.how, lowered.offset
+
+
+def _further(design: Trial, log_factor: float) -> Trial:
+    return replace(design, conversion=shifted(design.conversion, log_factor))
+
+
+def _that_matter(median: Trial, constants: list[FittedConstant]) -> list[FittedConstant]:
+    """At one level no rule's exponent does, and at the curve's own ratio no mean-stress constant."""
+    if not constants:
+        return []
+    changes = sensitivities(without_limit(median), 0.0, None, constants)
+    return [
+        each for each, change in zip(constants, changes, strict=True) if abs(change * (each.nudged - each.value)) > 1e-7
+    ]
+
+
+def design_by_bound(case: LoadCase, median: Trial) -> Design:
+    """For an a that is a tolerance bound, which allows for the curve already."""
+    how = "This a is a lower bound already, so the life by it is the design life."
+    if not (constants := _that_matter(median, fitted_constants(case, median, Calibration(), []))):
+        return Design([median], [how])
+    own = median.conversion
+    curves = replace(
+        own,
+        stress=own.by_stress if own.has_stress_curve else None,
+        strain=own.by_strain if case.material.strain_life else None,
+    )
+    design = replace(median, conversion=curves)
+    how += f" The margin of {listing(each.words for each in constants)} is taken off it."
+    return Design([_further(design, added_in_squares(design, constants, 0.0, case.design.confidence))], [how])
+
+
+def design_of(case: LoadCase, median: Trial, calibration: Calibration, keys: list[str]) -> Design:
+    """`keys` are those of the rule's constants that come from the material with an interval."""
+    design, how, offset = _on_design_curves(case, median, calibration.scatter)
+    if design is None:
+        return Design([], [how])
+    if not (constants := _that_matter(median, fitted_constants(case, median, calibration, keys))):
+        return Design([design], [how])
+    curve, confidence = (
+        stored_curve(case.material, reads_strain(median.conversion, median.steps)),
+        case.design.confidence,
+    )
+    # The rule's scatter is in the regression if its tests are.
+    plain = _on_design_curves(case, median, 0.0)[0] or design
+    joint = joint_bound(median, plain, curve, constants, confidence)
+    trials, names = [], listing(each.words for each in constants)
+    if joint is None or not joint.tests_agree:
+        trials.append(
+            _further(design, added_in_squares(design, constants, own_margin(curve, offset, confidence), confidence))
+        )
+        how += f" Its margin and that of {names} are combined into one."
+    if joint is not None:
+        is_rule_in = not keys or any(each is constants[0] for each in joint.constants)
+        base = _further(plain if is_rule_in and (keys or not calibration.scatter) else design, joint.shift)
+        others = [each for each in constants if not any(each is taken for taken in joint.constants)]
+        trials.append(_further(base, added_in_squares(base, others, joint.margin, confidence)))
+        if joint.tests_agree:
+            how = f"The design life is one tolerance bound, from the tests of the curve and of {names} together."
+        if case.correction != "none" and np.all(design.history.amplitudes >= median.steps.stress):
+            # More tests narrow the bound, but a small tensile mean must not lengthen the design life.
+            trials.append(replace(plain, conversion=replace(plain.conversion, correction="none")))
+    return Design(trials, [how])
