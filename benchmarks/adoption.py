@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
-from campaigns import TRUTHS, material_of, predicted
+from campaigns import TRUTHS, held_and_ratio, material_of, over, predicted
 
 import calib
 
@@ -22,18 +22,18 @@ def trial(job):
     truth = TRUTHS[name]
     fit = calib.fit_sn(truth.tests(SPECIMENS, np.random.default_rng([13, seed])), model="compare")
     material = material_of(fit)
-    return fit.model, [predicted(material, level) <= truth.quantile(level, 0.1) for level in truth.checked]
+    return fit.model, [over(predicted(material, level), truth.quantile(level, 0.1)) for level in truth.checked]
 
 
 def simulate(count):
-    print("| Truth | Adopted | R90C90 life holds, at the top, middle and foot |\n| --- | --- | --- |")
+    print("| Truth | Adopted | R90C90 life holds (and its ratio), at the top, middle and foot |\n| --- | --- | --- |")
     with ProcessPoolExecutor() as pool:
         for name in sys.argv[2:] or TRUTHS:
-            models, holds = zip(*pool.map(trial, [(name, seed) for seed in range(count)], chunksize=5), strict=True)
+            models, ratios = zip(*pool.map(trial, [(name, seed) for seed in range(count)], chunksize=5), strict=True)
             shares = ", ".join(f"`{model}` {100 * n / count:.1f}" for model, n in Counter(models).most_common())
             print(
                 f"| {name.capitalize()} | {shares} |",
-                ", ".join(f"{100 * each:.1f}" for each in np.mean(holds, axis=0)),
+                ", ".join(map(held_and_ratio, np.transpose(ratios))),
                 "|",
                 flush=True,
             )

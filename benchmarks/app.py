@@ -7,7 +7,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from benchmarks.speed import tests
+from benchmarks.speed import TINY, tests
 from tests.app.driving import User, browser, running
 
 # From the key that confirms to the new figure on the screen, by the browser's clock.
@@ -27,7 +27,7 @@ if __name__ == "__main__":
         print("| Form of the curve | Redrawn | Final |\n| --- | --- | --- |")
         for form in ("Automatic", "Basquin's straight line"):
             times = []
-            for place in range(9):
+            for place in range(1 if TINY else 9):
                 user.choose("Form of the curve", form).page.locator(".spot").nth(3 * place).dispatch_event("click")
                 user.page.fill("#reason", "a trial")
                 user.page.keyboard.press("Enter")

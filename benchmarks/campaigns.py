@@ -10,6 +10,7 @@ from scipy import stats
 
 import calib
 from calib.campaign.assembly import Finding, assemble
+from calib.campaign.series import Series
 
 LN10 = np.log(10)
 LAWS = {"lognormal": stats.norm, "weibull": stats.gumbel_l}
@@ -69,12 +70,8 @@ TRUTHS = {
 
 def material_of(*results, **given):
     """As a report assembles it, and through the text of its file."""
-    findings = [Finding(Unnamed(), result) for result in results]
+    findings = [Finding(Series(None, (), None), result) for result in results]
     return calib.Material.model_validate(tomllib.loads(assemble(calib.Material(**given), findings)[0].to_toml()))
-
-
-class Unnamed:
-    subject = ""
 
 
 def predicted(material, level, column="stress_amplitude_MPa", **options):
@@ -94,5 +91,15 @@ def holds(parameter, truth):
     )
 
 
-def under(design, truth):
-    return np.nan if design is None or np.isnan(design) else float(design <= truth)
+def over(design, truth):
+    """A design value as a share of the true one, so it holds up to 1. NaN if there is none."""
+    if design is None or np.isnan(design):
+        return np.nan
+    return 1.0 if design == truth == np.inf else max(design, 0) / truth
+
+
+def held_and_ratio(ratios):
+    """The per cent that hold, and the median ratio to the truth."""
+    given = np.asarray(ratios, dtype=float)
+    given = given[~np.isnan(given)]
+    return f"{100 * np.mean(given <= 1):.1f} ({np.median(given):.2f})" if len(given) else "none"

@@ -5,6 +5,7 @@ python -m benchmarks.contact_sheets FOLDER OUTPUT [WELDS [SEED]]
 Each curve goes on to half the lowest tested level, since service loads lie there.
 """
 
+import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -15,6 +16,7 @@ from matplotlib.figure import Figure
 import calib
 from benchmarks import real_series
 
+TINY = "BENCHMARK_TINY" in os.environ  # only to see that it runs
 ROWS, COLUMNS = 4, 5
 
 
@@ -65,7 +67,7 @@ def main(folder, output, welds=100, seed=0):
     jobs += [(name, tests, False) for name, tests in real_series.stress_life(folder).items()]
     jobs += [(name, *rest) for name, rest in real_series.strain_life(folder).items()]
     with ProcessPoolExecutor() as pool:
-        panels = list(pool.map(traced, jobs))
+        panels = list(pool.map(traced, jobs[:: 10 if TINY else 1]))
     output.mkdir(parents=True, exist_ok=True)
     for number, start in enumerate(range(0, len(panels), ROWS * COLUMNS), 1):
         figure = Figure(figsize=(18, 12), layout="constrained")

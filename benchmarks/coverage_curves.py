@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from campaigns import LN10, TRUTHS, Truth, holds, material_of, predicted, under
+from campaigns import LN10, TRUTHS, Truth, holds, material_of, over, predicted
 from scipy import optimize, stats
 
 import calib
@@ -15,7 +15,8 @@ PLACES = ("top", "middle", "foot")
 
 class Fanning(Truth):
     def _log_life(self, level, p):
-        return self.log_median(level) + LN10 * self.scatter * (level / 320) ** -2.0 * stats.norm.ppf(p)
+        spread = self.scatter * (np.maximum(level, self.levels[-1]) / 320) ** -2.0
+        return self.log_median(level) + LN10 * spread * stats.norm.ppf(p)
 
 
 class RandomLimit(Truth):
@@ -55,11 +56,11 @@ FORMS = {
 }
 
 
-def _design_lives(fit, truth):
+def _design_lives(fit, truth, below=()):
     material = material_of(fit)
     return {
-        f"R90C90 life, {place}": under(predicted(material, level), truth.quantile(level, 0.1))
-        for place, level in zip(PLACES, truth.checked, strict=True)
+        f"R90C90 life, {place}": over(predicted(material, level), truth.quantile(level, 0.1))
+        for place, level in zip((*PLACES, "below"), (*truth.checked, *below), strict=False)
     }
 
 
@@ -74,7 +75,7 @@ def basquin(random, size, law, stop=np.inf):
         "Scatter and T_N": holds(fit.parameters["scatter"], 0.2),
         "T_S": holds(fit.parameters["T_S"], (truth.quantile(250, 0.9) / truth.quantile(250, 0.1)) ** (1 / 8)),
         "Median life": float(row["median_lower"] < truth.quantile(320, 0.5) < row["median_upper"]),
-        "R90C90 strength": under(strength["design_level"], weak),
+        "R90C90 strength": over(strength["design_level"], weak),
         **_design_lives(fit, truth),
     }
 
@@ -87,7 +88,8 @@ def form(random, model):
         low, high = fit.curve.finite_zone
         slope = np.log(truth.quantile(low, 0.5) / truth.quantile(high, 0.5)) / np.log(high / low)
         found["finite_life_slope"] = holds(fit.parameters["finite_life_slope"], slope)
-    return {f"`{name}`": value for name, value in found.items()} | _design_lives(fit, truth)
+    below = [0.7 * truth.levels[-1]] if model == "varying-scatter" else []
+    return {f"`{name}`": value for name, value in found.items()} | _design_lives(fit, truth, below)
 
 
 def staircase(random, size, step, std=15.0):
@@ -98,7 +100,7 @@ def staircase(random, size, step, std=15.0):
         level += step * std * (1 if rows[-1][1] else -1)
     fit = calib.fit_staircase(pd.DataFrame(rows, columns=["stress_amplitude_MPa", "runout"]))
     return {
-        "R90C90 limit": under(fit.statistics["design_level"], 300 + Z * std),
+        "R90C90 limit": over(fit.statistics["design_level"], 300 + Z * std),
         "Dixon-Mood's mean": holds(fit.parameters["mean"], 300),
         "Dixon-Mood's deviation": holds(fit.parameters["std"], std),
         "Probit's mean": holds(fit.parameters["mean_probit"], 300),
@@ -127,9 +129,9 @@ def strain_life(random, method, stress_scatter=0.0):
         material_of(fit),
         {f"`{name}`": holds(fit.parameters[name], value) for name, value in truths.items()},
     )
-    for place, at in zip(PLACES, reversals[[0, 2, 4]], strict=True):
+    for place, at in zip((*PLACES, "below"), [*reversals[[0, 2, 4]], 100 * reversals[4]], strict=True):
         design = predicted(material, sum(_strain(at)), "strain_amplitude")
-        found[f"R90C90 life, {place}"] = under(design, at / 2 * 10 ** (0.15 * Z))
+        found[f"R90C90 life, {place}"] = over(design, at / 2 * 10 ** (0.15 * Z))
     return found
 
 
@@ -145,8 +147,21 @@ def mean_stress(random):
     design = calib.predict(material, loads).statistics["design_cycles"]
     return {
         "Walker's γ": holds(fit.parameters["gamma"], 0.6),
-        "R90C90 life at R = 0.5": under(design, LINE.quantile(320, 0.1)),
+        "R90C90 life at R = 0.5": over(design, LINE.quantile(320, 0.1)),
     }
+
+
+def mean_stress_with_knee(random):
+    """24 tests at R = -1 around a fatigue limit, and six at each of two more ratios. Lives are wanted at R = 0.5."""
+    truth, ratio = TRUTHS["knee"], np.repeat([-1, 0, 0.5], [24, 6, 6])
+    tests = pd.concat([truth.tests(24, random), replace(truth, levels=(400, 340, 290)).tests(12, random)])
+    tests = tests.assign(stress_amplitude_MPa=tests.stress_amplitude_MPa * ((1 - ratio) / 2) ** 0.4, stress_ratio=ratio)
+    material, found = material_of(calib.fit_sn(tests[:24], model="compare"), calib.fit_mean_stress(tests)), {}
+    for place, level in (("middle", 320), ("foot", 265)):
+        loads = pd.DataFrame({"stress_amplitude_MPa": [level * 0.25**0.4], "stress_ratio": 0.5, "cycles": np.inf})
+        design = calib.predict(material, loads).statistics["design_cycles"] or np.inf
+        found[f"R90C90 life at R = 0.5, {place}"] = over(design, truth.quantile(level, 0.1))
+    return found
 
 
 def notch(random, kind):
@@ -177,7 +192,7 @@ def notch(random, kind):
     if kind == "notch":
         row = fit.tables["notches"][0]
         found["K_f"] = float(row["kf_lower"] < factor(0.25) < row["kf_upper"])
-    return found | {"R90C90 life of a part": under(design, LINE.quantile(320, 0.1))}
+    return found | {"R90C90 life of a part": over(design, LINE.quantile(320, 0.1))}
 
 
 def groups(random):

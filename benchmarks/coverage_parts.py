@@ -3,6 +3,8 @@
 python -m benchmarks.coverage_parts
 """
 
+import os
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,8 @@ from calib.fitters.multiaxial.calibration import Tests, calibrate
 from calib.models.criteria import CRITERIA, Measures
 from calib.models.tension_torsion import TensionTorsion
 
-CAMPAIGNS = 500
+TINY = "BENCHMARK_TINY" in os.environ  # only to see that it runs
+CAMPAIGNS = 2 if TINY else 500
 
 
 def holds(parameters, truths):
@@ -52,7 +55,7 @@ def cracks(random, specimens):
         )
         design = calib.Material(crack_growth={"C": fit.statistics["design_C"], "m": fit.parameters["m"].value})
         life = calib.grow_crack(design, stress=50, start=5, end=20).statistics["cycles"]
-        yield holds(fit.parameters, {"m": 3, "C": 1e-11}) | {"R90C90 life": life < tenth}
+        yield holds(fit.parameters, {"m": 3, "C": 1e-11}) | {"R90C90 life": life < tenth, "design ratio": life / tenth}
 
 
 if __name__ == "__main__":
@@ -61,4 +64,6 @@ if __name__ == "__main__":
         "Findley, 20 tests": multiaxial(random),
         **{f"{n} cracks": cracks(random, n) for n in (3, 8)},
     }.items():
-        print(title, (100 * pd.DataFrame(outcomes).mean()).round(1).to_dict())
+        found = pd.DataFrame(outcomes)
+        ratio = f"; over the truth {found.pop('design ratio').median():.2f}" if "design ratio" in found else ""
+        print(title, (100 * found.mean()).round(1).to_dict(), ratio)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from campaigns import LAWS, LN10, TRUTHS, holds, material_of, under
+from campaigns import LAWS, LN10, TRUTHS, holds, material_of, over
 
 import calib
 
@@ -51,17 +51,50 @@ def theta(random, size, noise, scatter=SCATTER, runouts=0.0, with_curve=False):
     }
 
 
+def one_order(random, noise):
+    """Miner's rule is true, and the specimens are 25 % short of their curve."""
+    high, low, first = np.resize([each for each in DESIGN if each[0] > each[1]], (12, 3)).T
+    factor = 10 ** (SCATTER * random.standard_normal(12))
+    second = 0.75 * life(low) * (factor - first if noise == "specimen" else factor * (1 - first))
+    tests = {"stress_amplitude_1_MPa": high, "stress_amplitude_2_MPa": low, "cycles_1": 0.75 * first * life(high)}
+    material = calib.Material(stress_life={"k": 8, "knee_stress_MPa": 250, "knee_cycles": 1e6})
+    fit = calib.fit_kosut(pd.DataFrame(tests | {"cycles_2": second})[second > 0], material=material, method="mle")
+    return {"θ by likelihood": holds(fit.parameters["theta"], 0)}
+
+
 def rule(random, noise):
-    """The constant, and the design life of a high-low sequence by that rule."""
+    """The constant, and the design life of the second step by that rule, in either order."""
     curve = curve_fit(random)
     fit = calib.fit_rules(two_step_tests(12, noise, random), material=material_of(curve), rule=["kosut"])
     material, first = material_of(curve, fit), 0.4
     weak = 10 ** (SCATTER * LAWS["lognormal"].ppf(0.1))
-    truth = weak * life(250) * second_ratio(first / weak if noise == "specimen" else first, life(250) / life(400))
-    loads, design = pd.DataFrame({"stress_amplitude_MPa": [400, 250], "cycles": [first * life(400), np.inf]}), np.nan
-    if "kosut" in material.rules:
-        design = calib.predict(material, loads, rule="kosut").statistics["design_cycles"] - first * life(400)
-    return {"The rule's constant": holds(fit.parameters["kosut.theta"], THETA), "R90C90 life": under(design, truth)}
+    found = {"The rule's constant": holds(fit.parameters["kosut.theta"], THETA)}
+    for order, (one, other) in {"high-low": (400, 250), "low-high": (250, 400)}.items():
+        used = first / weak if noise == "specimen" else first
+        truth, design = weak * life(other) * second_ratio(used, life(other) / life(one)), np.nan
+        loads = pd.DataFrame({"stress_amplitude_MPa": [one, other], "cycles": [first * life(one), np.inf]})
+        if "kosut" in material.rules:
+            design = calib.predict(material, loads, rule="kosut").statistics["design_cycles"] - first * life(one)
+        found[f"R90C90 second step, {order}"] = over(design, truth)
+    return found
+
+
+def blocks_with_trend(random):
+    """Two-level blocks whose a falls as the level rises. The design life is wanted at the highest level."""
+    top, ratio = np.resize([400.0, 350, 300], 18), np.resize([0.5, 0.5, 0.5, 0.75, 0.75, 0.75], 18)
+    median = 0.75 * (top / 350) ** -2.0 / (0.25 / life(top) + 0.75 / life(top * ratio))
+    tests = {"stress_amplitude_1_MPa": top, "stress_amplitude_2_MPa": top * ratio, "fraction_1": 0.25}
+    given = {"stress_life": {"k": 8, "knee_stress_MPa": 250, "knee_cycles": 1e6}}
+    cycles = median * 10 ** (SCATTER * random.standard_normal(18))
+    fit = calib.fit_a_factor(pd.DataFrame(tests | {"cycles": cycles}), material=calib.Material(**given))
+    material, truth = material_of(fit, **given), median[0] * 10 ** (SCATTER * LAWS["lognormal"].ppf(0.1))
+    loads = pd.DataFrame({"stress_amplitude_MPa": [400, 200], "cycles": [25, 75]})
+    return {
+        f"R90C90 life by a={source}": over(
+            calib.predict(material, loads, set={"a": source}).statistics["cycles"], truth
+        )
+        for source in ("tolerance-line", "design", "limiting-line")
+    }
 
 
 def blocks(random, size, law="lognormal"):
@@ -86,6 +119,6 @@ def blocks(random, size, law="lognormal"):
         "Standard deviation of a": holds(fit.parameters["a_std"], every.std()),
         "10 % quantile of a": holds(fit.parameters["a_quantile"], np.quantile(every, 0.1)),
         "P(a < 0.5)": holds(fit.parameters["probability_below_a0"], LAWS[law].cdf(np.log(0.5 / 0.75) / (0.1 * LN10))),
-        "R90C90 a": under(fit.statistics["design_a"], np.quantile(every, 0.1)),
+        "R90C90 a": over(fit.statistics["design_a"], np.quantile(every, 0.1)),
         "Gassner slope": holds(lines.parameters["k"], 8),
     }

@@ -5,6 +5,8 @@ python -m benchmarks.forecast
 After an even ladder of 12 specimens, six more are planned and simulated, and all are evaluated as a report would.
 """
 
+import os
+
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
@@ -12,7 +14,8 @@ from joblib import Parallel, delayed
 import calib
 from benchmarks.planning import LIFE, STOP, Truth
 
-CAMPAIGNS = 25
+TINY = "BENCHMARK_TINY" in os.environ  # only to see that it runs
+CAMPAIGNS = 1 if TINY else 25
 
 
 def table(tests):

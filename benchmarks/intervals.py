@@ -3,6 +3,7 @@
 python benchmarks/intervals.py [PART...]
 """
 
+import os
 import sys
 import zlib
 from concurrent.futures import ProcessPoolExecutor
@@ -12,10 +13,12 @@ import coverage_curves as curves
 import coverage_sequences as sequences
 import numpy as np
 import pandas as pd
+from campaigns import held_and_ratio
 
 import calib
 
-CAMPAIGNS, OF_SLOW_FORMS = 1000, 300
+TINY = "BENCHMARK_TINY" in os.environ  # only to see that it runs
+CAMPAIGNS, OF_SLOW_FORMS = (2, 1) if TINY else (1000, 300)
 NOISES = {"step": "scatter in the second step", "specimen": "scatter of the specimen"}
 # For each part, its cases in words, each with its trial.
 PARTS = {
@@ -44,6 +47,7 @@ PARTS = {
     "direct": {"Strain-life, direct, 15 tests": partial(curves.strain_life, method="direct")},
     "parts": {
         "Mean stress, 18 tests": curves.mean_stress,
+        "The same, 36 tests on a curve with a knee": curves.mean_stress_with_knee,
         "Peterson's notch formula, 24 tests": partial(curves.notch, kind="notch"),
         "Critical distance, 24 tests": partial(curves.notch, kind="distance"),
     },
@@ -52,6 +56,10 @@ PARTS = {
             f"θ, {size} tests, {words}": partial(sequences.theta, size=size, noise=noise)
             for noise, words in NOISES.items()
             for size in (12, 36)
+        },
+        **{
+            f"θ, 12 high-low tests 25 % short of their curve, {words}": partial(sequences.one_order, noise=noise)
+            for noise, words in NOISES.items()
         },
         "θ, 12 tests, a quarter runouts": partial(sequences.theta, size=12, noise="step", runouts=0.25),
         **{
@@ -65,7 +73,8 @@ PARTS = {
     },
     "blocks": {
         f"Blocks, 12 tests, {law}": partial(sequences.blocks, size=12, law=law) for law in ("lognormal", "weibull")
-    },
+    }
+    | {"Blocks, 18 tests, with a trend": sequences.blocks_with_trend},
 }
 
 
@@ -79,7 +88,8 @@ def outcome(part, case, seed):
 
 def described(held):
     missing = 100 * held.isna().mean()
-    return f"{held.name} {100 * held.mean():.1f}" + (f" ({missing:.1f} none)" if missing >= 0.05 else "")
+    found = held_and_ratio(held) if "R90C90" in held.name else f"{100 * held.mean():.1f}"
+    return f"{held.name} {found}" + (f" [{missing:.1f} none]" if missing >= 0.05 else "")
 
 
 if __name__ == "__main__":

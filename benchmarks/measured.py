@@ -3,6 +3,7 @@
 python -m benchmarks.measured FOLDER
 """
 
+import os
 import sys
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pandas as pd
 import calib
 from calib.fitters.cracks.fit import crack_growth_section
 
+TINY = "BENCHMARK_TINY" in os.environ  # only to see that it runs
 MULTIAXIAL = (
     "multiaxial_limits_goncalves",
     "multiaxial_limits_nishihara",
@@ -22,7 +24,7 @@ MULTIAXIAL = (
 
 def criteria(folder):
     shares = {}
-    for name in MULTIAXIAL:
+    for name in MULTIAXIAL[: 1 if TINY else None]:
         rows = [row for row in calib.fit_multiaxial(folder / f"{name}.csv").tables["criteria"] if row["rank"]]
         shares[name] = {
             row["criterion"]: round(100 * row.get("within_10_percent", row["within_factor_3"])) for row in rows
@@ -33,7 +35,7 @@ def criteria(folder):
 def virkler(folder):
     tests, random = pd.read_csv(folder / "crack_growth_virkler.csv"), np.random.default_rng(0)
     lives, found = tests.groupby("specimen").cycles.max(), []
-    for _ in range(20):
+    for _ in range(1 if TINY else 20):
         half = random.permutation(lives.index)[:34]
         setup = {"geometry": "mt", "width": 152.4, "thickness": 2.54, "load_range": 18.689, "ratio": 0.2}
         material = calib.Material(

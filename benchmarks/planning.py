@@ -7,6 +7,7 @@ Every strategy starts from a guess that is 15 % off, too high and too low in tur
 would: by the adopted form. The planner is asked again after every three specimens.
 """
 
+import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,6 +26,7 @@ from calib.models.lives import Lives
 from calib.planning.next_tests import Settable, next_tests
 from calib.planning.sn import first_guess
 
+TINY = "BENCHMARK_TINY" in os.environ  # only to see that it runs
 LIFE, STOP, LADDER, SIZES, BATCH = 2e6, 1e7, 24, (12, 15, 18), 3
 
 
@@ -156,7 +158,10 @@ def jobs(arguments):
             "true": float(curve.strength(LIFE)),
             "tenth": float(curve.strength(LIFE, 0.1)),
         }
-        return [delayed(replay)(usable_lives(table, level_of(table), False)[1], seed, truth) for seed in range(100)]
+        return [
+            delayed(replay)(usable_lives(table, level_of(table), False)[1], seed, truth)
+            for seed in range(1 if TINY else 100)
+        ]
     count, first = [*map(int, arguments), 200, 1000][0], [*map(int, arguments[1:]), 1000][0]
     return [delayed(campaign)(Truth(has_knee), first + seed) for has_knee in (False, True) for seed in range(count)]
 

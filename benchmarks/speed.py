@@ -3,6 +3,7 @@
 python benchmarks/speed.py [default] [peers] [scaling]
 """
 
+import os
 import statistics
 import subprocess
 import sys
@@ -19,8 +20,9 @@ import pandas as pd
 import calib
 from calib.core.results import column_of
 
+TINY = "BENCHMARK_TINY" in os.environ  # only to see that it runs
 HEAD = "| Work | calib | Peer | Its time | Ratio | Target |\n|" + " --- |" * 6
-SECONDS, TURN = 20, 0.2  # for a row, and for one side's turn
+SECONDS, TURN = (0, 1e-3) if TINY else (20, 0.2)  # for a row, and for one side's turn
 KNEE = Path(__file__).parents[1] / "tests/cases/chain/knee.csv"
 PYLIFE = """import sys, pandas
 from pylife.materialdata import woehler
@@ -30,6 +32,10 @@ woehler.MaxLikeFull(tests.assign(fracture=tests["fracture"] == 0).fatigue_data).
 LAUNCHER = """import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))"""
+
+
+def sized(size):
+    return max(30, size // 1000) if TINY else size
 
 
 def tests(size, limit=235):
@@ -45,7 +51,7 @@ def tests(size, limit=235):
 def timed(work):
     """The best call within three seconds; the peak of Python's allocations in MB; and the answer."""
     times = []
-    while sum(times) < 3 or (len(times) < 2 and sum(times) < 6):
+    while not times or (not TINY and (sum(times) < 3 or (len(times) < 2 and sum(times) < 6))):
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)
@@ -79,7 +85,7 @@ def shown(measured):
 def row(work, ours, name, theirs, target):
     """Medians of turns taken in alternation, after one to warm up. A quick call is repeated for its turn."""
     answers, times, rounds = (ours(), theirs()), ([], []), 0
-    while rounds < 3 or (sum(map(sum, times)) < SECONDS and rounds < 15):
+    while rounds < (1 if TINY else 3) or (sum(map(sum, times)) < SECONDS and rounds < 15):
         rounds += 1
         for call, own in zip((ours, theirs), times, strict=True):
             turn = time.perf_counter()
@@ -147,7 +153,7 @@ def default_path(folder):
     tests(30_000).to_csv(large, index=False)
     row("Reading 30,000 tests from CSV", lambda: calib.read_table(large), "`read_csv`", lambda: pd.read_csv(large), 0.1)
     reports = []
-    for count in (40, 1):
+    for count in (2 if TINY else 40, 1):
         series(count).to_excel(file := folder / f"simulated-{count}.xlsx", index=False)
         by = ["--by", "series"] if count > 1 else []
         reports.append(python("-m", "calib", "report", file, *by, "-o", folder / f"series-{count}"))
@@ -169,7 +175,7 @@ def peers(folder):
     row(
         "Knee model, Wald intervals", lambda: calib.fit_sn(frame, model="bilinear", intervals="wald"), "pyLife", knee, 5
     )
-    signal = np.random.default_rng(0).standard_normal(10**7)
+    signal = np.random.default_rng(0).standard_normal(sized(10**7))
 
     def by_pylife():
         return rainflow.FourPointDetector(rainflow.FullRecorder()).process(signal).recorder
@@ -209,9 +215,9 @@ def scaling(folder):
         return process("-m", "calib", "count", folder / "signal.npy")
 
     def counted_text(size):
-        block = "".join(f"{value:.3f}\n" for value in np.random.default_rng(0).normal(0, 50, 10**6))
+        block = "".join(f"{value:.3f}\n" for value in np.random.default_rng(0).normal(0, 50, min(size, 10**6)))
         with (folder / "signal.csv").open("w") as stream:
-            stream.writelines(["stress_MPa\n", *[block] * (size // 10**6)])
+            stream.writelines(["stress_MPa\n", *[block] * max(size // 10**6, 1)])
         return process("-m", "calib", "count", folder / "signal.csv")
 
     works = [
@@ -230,7 +236,7 @@ def scaling(folder):
     ]
     print("| Work | Size | Cost | At ten times the size | Growth |\n|" + " --- |" * 5)
     for name, size, work in works:
-        small, large = work(size), work(10 * size)
+        small, large = work(sized(size)), work(sized(10 * size))
         print(f"| {name} | {size:,} | {shown(small)} | {shown(large)} | {large[0] / small[0]:.1f}× |", flush=True)
 
 

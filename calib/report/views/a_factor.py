@@ -26,7 +26,7 @@ def view(result: Result) -> View:
     drawings = [
         Drawing(
             "zeta",
-            "Each test's a against its programme's ζ, with the tolerance line and the envelope at each largest amplitude.",
+            "Each test's a against its programme's ζ, with the tolerance line and the envelope at each level.",
             _draw_zeta,
         )
     ]
