@@ -20,34 +20,38 @@ class CurveChoice:
 
 def choose_curves(tests: Series, curves: list[Finding], given: Material, subject: str | None) -> CurveChoice:
     """One curve in stress and one in strain. Between equals, the series with this `subject` is taken."""
-
-    def nearest(offers: list[Finding], in_strain: bool) -> Finding | None:
-        best = [
-            offers[index] for index in nearest_curves(tests.table, [each.series.table for each in offers], in_strain)
-        ]
-        return min(best, key=lambda each: (each.series.subject != subject, each.preference), default=None)
-
-    in_stress = [each for each in curves if each.tables.get("stress_life") and not given.stress_life]
-    in_strain = [each for each in curves if each.tables.get("strain_life") and not given.strain_life]
     is_in_strain = "strain_amplitude_1" in tests.table.known
-    if not in_strain and not given.strain_life and is_in_strain:
-        in_strain = [each for each in curves if each.result.conventions.get("level") == "strain_amplitude"]
-    stress, strain = nearest(in_stress, False), nearest(in_strain, True)
+    in_stress = [] if given.stress_life else [each for each in curves if each.tables.get("stress_life")]
+    in_strain = [] if given.strain_life else _strain_curves(curves, takes_lines=is_in_strain)
+    stress, strain = _nearest(tests, in_stress, False, subject), _nearest(tests, in_strain, True, subject)
     chosen = tuple(filter(None, (stress, strain)))
-    cyclic = [each for each in curves if each.tables.get("cyclic_curve") and strain and each.series is strain.series]
-    material = assemble(given, [*chosen, *cyclic])[0]
-    line = strain.series.table if strain and not strain.tables.get("strain_life") else None
+    # A direct fit and the two lines are separate findings of one series.
+    beside = [each for each in curves if strain and each.series is strain.series and each.tables.get("cyclic_curve")]
+    material = assemble(given, [*chosen, *beside])[0]
     is_by_strain = strain is not None and (is_in_strain or material.stress_life is None)
-    used, offers = (strain, in_strain) if is_by_strain else (stress, in_stress)
+    notices = _notices(tests, strain, in_strain) if is_by_strain else _notices(tests, stress, in_stress)
+    line = strain.series.table if strain and not strain.tables.get("strain_life") else None
+    return CurveChoice(material, chosen, notices, line)
+
+
+def _strain_curves(curves: list[Finding], takes_lines: bool) -> list[Finding]:
+    whole = [each for each in curves if each.tables.get("strain_life")]
+    lines = [each for each in curves if each.result.conventions.get("level") == "strain_amplitude"]
+    return whole or (lines if takes_lines else [])
+
+
+def _nearest(tests: Series, offers: list[Finding], in_strain: bool, subject: str | None) -> Finding | None:
+    best = [offers[index] for index in nearest_curves(tests.table, [each.series.table for each in offers], in_strain)]
+    return min(best, key=lambda each: (each.series.subject != subject, each.preference), default=None)
+
+
+def _notices(tests: Series, used: Finding | None, offers: list[Finding]) -> tuple[Notice, ...]:
     if used is None or "life_1" in tests.table.known:
-        return CurveChoice(material, chosen, (), line)
-    notices = list(condition_notices(tests.table, used.series.table))
-    if len({each.series.subject for each in offers}) > 1 and not _is_its_own(tests, used):
-        message = f"The campaign has several curves. These tests were read against that of {used.series.subject}."
-        notices.insert(0, Notice("curve-chosen", message))
-    return CurveChoice(material, chosen, tuple(notices), line)
-
-
-def _is_its_own(tests: Series, curve: Finding) -> bool:
-    """Whether the names of the two results show that they belong together."""
-    return tests.group is not None and tests.group == curve.series.group
+        return ()
+    notices = tuple(condition_notices(tests.table, used.series.table))
+    # Within one group, the names of the two results show that they belong together.
+    is_its_own = tests.group is not None and tests.group == used.series.group
+    if is_its_own or len({each.series.subject for each in offers}) < 2:
+        return notices
+    message = f"The campaign has several curves. These tests were read against that of {used.series.subject}."
+    return Notice("curve-chosen", message), *notices

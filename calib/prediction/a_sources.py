@@ -15,6 +15,7 @@ from calib.rules.base import History
 TOLERANCE_LINE = "tolerance-line"
 CALIBRATED_A = ("mean", "design", "limiting-line", TOLERANCE_LINE)
 SOURCES_OF_A = (*CALIBRATED_A, "serensen")
+TREND_CONFIDENCE = 0.95
 OUTSIDE = "outside-tested-blocks"
 
 
@@ -47,37 +48,63 @@ def _outside(section: Calibrated, tests: BlockResults | None, top: float, zeta: 
     return [Notice(OUTSIDE, message)]
 
 
+def _place(history: History) -> tuple[float, float]:
+    """The block's largest amplitude and its ζ; NaN where only lives or strains are known."""
+    amplitudes, counts = history.amplitudes[history.prior :], history.counts[history.prior :]
+    top = float(amplitudes.max())
+    return top, spectrum_factor(amplitudes, counts) if top > 0 else np.nan
+
+
+def outside_tested_blocks(material: Material, history: History) -> list[Notice]:
+    (top, zeta), section = _place(history), material.a_factor
+    return _outside(section, block_results(material), top, zeta) if section and top > 0 else []
+
+
 def a_factor(source: str, material: Material, history: History, confidence: Confidence, notices: list[Notice]) -> float:
     if source not in ("mean", "design"):
         history.require("miner-relative", "amplitudes")
-    amplitudes, counts = history.amplitudes[history.prior :], history.counts[history.prior :]
-    top = float(amplitudes.max())
-    zeta = spectrum_factor(amplitudes, counts) if top > 0 else np.nan
+    top, zeta = _place(history)
     if source == "serensen":
         return _by_serensen(history, top, zeta)
     if source == "limiting-line":
         return _on_envelope(material, top, zeta, notices)
-    section, tests = material.a_factor, block_results(material)
-    outside = _outside(section, tests, top, zeta) if section and top > 0 else []
+    section, tests, outside = material.a_factor, block_results(material), outside_tested_blocks(material, history)
     notices += outside
-    bound = float(tests.tolerance_bound(top, zeta, confidence)[0]) if tests and top > 0 else np.nan
     if source == TOLERANCE_LINE:
-        if section is None or np.isnan(bound):
+        if section is None or not (bound := _bound(tests, top, zeta, confidence)) > 0:
             raise InputError(
                 "a=tolerance-line needs block tests at several levels or programmes, under [a_factor] in the material. "
                 "Write the report again, or use a=design."
             )
         # Beyond the tests a trend earns no credit.
         return min(bound, section.design or section.mean) if outside else bound
-    if (value := getattr(section, source, None)) is None:
+    if section is None or (value := getattr(section, source)) is None:
         raise InputError(f"a={source} needs `{source}` under [a_factor] in the material.")
-    if source == "design" and tests and bound < 0.9 * value and tests.trends(confidence.intervals):
-        message = (
-            f"a changes with the loads, and for these the design a of all tests, {value:.2g}, is too high: the "
-            f"tolerance line gives {bound:.2g}. Use --set a=tolerance-line."
-        )
-        notices.append(Notice("a-has-trend", message))
+    if source == "design" and section.fit and top > 0 and (tests or not outside):
+        notices += _design_doubts(value, tests, top, zeta, confidence)
     return float(value)
+
+
+def _bound(tests: BlockResults | None, top: float, zeta: float, confidence: Confidence) -> float:
+    return float(tests.tolerance_bound(top, zeta, confidence)[0]) if tests else np.nan
+
+
+def _design_doubts(
+    design: float, tests: BlockResults | None, top: float, zeta: float, confidence: Confidence
+) -> list[Notice]:
+    if tests is None:
+        message = (
+            f"These loads have ζ = {zeta:.3g} and S_max = {top:.4g} MPa. The material gives only the ranges of its "
+            "block tests, and not whether any had such a ζ at such a level. Write the report again to check that."
+        )
+        return [Notice("tested-blocks-unknown", message)]
+    if not (tests.trends(TREND_CONFIDENCE) and (bound := _bound(tests, top, zeta, confidence)) < 0.9 * design):
+        return []
+    message = (
+        f"a changes with the loads, and for these the design a of all tests, {design:.2g}, is too high: the tolerance "
+        f"line gives {bound:.2g}. Use --set a=tolerance-line."
+    )
+    return [Notice("a-has-trend", message)]
 
 
 def _by_serensen(history: History, top: float, zeta: float) -> float:

@@ -13,7 +13,7 @@ from calib.core.errors import InputError, require_choice
 from calib.core.results import Notice, Parameter, Row, rows_from
 from calib.fitters.curve_notices import curve_notices
 from calib.fitters.stored import stored_curve
-from calib.material.schema import OnSequences
+from calib.material.schema import Calibrated, OnSequences
 from calib.models.curves.curve import LifeCurve
 from calib.models.curves.for_rules import NO_LIMIT
 from calib.prediction.design_life import levels_on_curve, reads_strain
@@ -52,12 +52,7 @@ class Application:
         kind = RULES[choice] if isinstance(choice, str) else type(choice)
         calibration = calibration_of(kind.name, settings, case.material)
         section = calibration.section
-        path = case.path or (case.usual_path if section.path in (None, "stress") else section.path or "")
-        # Two-step tests in strain say "stress" too, so a rule of theirs does not differ on a strain-life curve.
-        is_usual = section.path == "stress" and path == case.usual_path and isinstance(section, OnSequences)
-        if section.path not in (None, path) and not is_usual and not case.steps.by_strain:
-            message = f"{kind.name} was calibrated on the {section.path} path, and may not hold on the {path} path."
-            notices.append(Notice("path-differs", message))
+        path = _path_for(case, kind.name, section, notices)
         conversion = Conversion(case.material, path, case.threshold or section.threshold_MPa, case.correction)
         tested_at = stored_curve(case.material, reads_strain(conversion, case.steps)).load_ratio
         # An a-factor takes up the whole effect of its own tests' mean stresses, which must not count again.
@@ -116,7 +111,6 @@ class Application:
             curve.holds_at if is_related or weld_of(case.material, steps) else None,
             is_for_design=True,
         )
-        notices += [UNTESTED_ORDER] if self._is_unproven_in_an_order else []
         if self._knows_its_means:
             notices += self._tested_means.notices(steps.stress, steps.means)
         notices += section_notices(case.material, curve, self.calibration.section)
@@ -184,9 +178,19 @@ class Application:
 
     @property
     def _is_unproven_in_an_order(self) -> bool:
-        """Whether a rule that follows the order of the loads has its constant from tests that lack an order."""
-        changes_level = np.ptp(self.history.lives.clip(max=1e300)) > 0
-        return bool(changes_level and self._uncertain and self.calibration.lacks_an_order)
+        """Whether a rule that follows the order of the loads was calibrated on tests that lack an order.
+
+        Block tests alone do serve for loads that repeat.
+        """
+        orders, changes_level = self.calibration.orders, np.ptp(self.history.lives.clip(max=1e300)) > 0
+        is_lacking = orders == 1 or (orders == 0 and self.history.prior > 0)
+        return bool(
+            is_lacking and changes_level and not self.settings and not isinstance(self.rule, Miner | Consequent)
+        )
+
+    @property
+    def rule_notices(self) -> list[Notice]:
+        return [*self.notices, *([UNTESTED_ORDER] if self._is_unproven_in_an_order else [])]
 
     def _lowest_design_mean(self, amplitudes: FloatArray) -> FloatArray:
         tested = self._tested_means.lowest(amplitudes)
@@ -220,6 +224,17 @@ class Application:
         elif rule.name in ("functional", "miner-elementary") and np.isfinite(history.k):
             functional = damage ** (1 / history.k)
         return rows_from(rule=[rule.name] * len(cycles), cycles=cycles, damage=damage, functional=functional)
+
+
+def _path_for(case: LoadCase, rule: str, section: Calibrated, notices: list[Notice]) -> str:
+    """The user's, or else the one that the rule was calibrated on."""
+    path = case.path or (section.path if section.path and section.path != "stress" else case.usual_path)
+    # Two-step tests in strain say "stress" too, so a rule of theirs does not differ on a strain-life curve.
+    is_usual = section.path == "stress" and path == case.usual_path and isinstance(section, OnSequences)
+    if section.path not in (None, path) and not is_usual and not case.steps.by_strain:
+        message = f"{rule} was calibrated on the {section.path} path, and may not hold on the {path} path."
+        notices.append(Notice("path-differs", message))
+    return path
 
 
 def _ends_below_limit(history: History) -> bool:

@@ -9,14 +9,13 @@ from calib.core.errors import InputError, about
 from calib.core.results import Notice, Row
 from calib.material.schema import Material
 from calib.models.a_factor import spectrum_factor
-from calib.prediction.a_sources import OUTSIDE, TOLERANCE_LINE, block_results
+from calib.prediction.a_sources import OUTSIDE, TOLERANCE_LINE, TREND_CONFIDENCE, block_results
 from calib.prediction.application import Application
 from calib.prediction.rule_choice import Settings
 from calib.rules.linear import CutOff, Haibach, Miner
 from calib.rules.transfer import Transfer
 
 _EXPECTED = ("mean a-factor", "best rule in the tests", "calibrated θ")  # lives to expect, and no bounds
-TREND_CONFIDENCE = 0.95
 
 
 @dataclass

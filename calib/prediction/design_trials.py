@@ -7,7 +7,7 @@ import numpy as np
 from calib.core.errors import listing
 from calib.fitters.stored import stored_curve
 from calib.prediction.design_life import reads_strain, shifted
-from calib.prediction.fitted_constants import FittedConstant, Trial, fitted_constants, sensitivities
+from calib.prediction.fitted_constants import OF_RULE, FittedConstant, Trial, fitted_constants, sensitivities
 from calib.prediction.joint_bound import added_in_squares, joint_bound, own_margin, without_limit
 from calib.prediction.load_case import LoadCase
 from calib.prediction.rule_choice import Calibration
@@ -59,29 +59,35 @@ def design_of(case: LoadCase, median: Trial, calibration: Calibration, keys: lis
     design, how, offset = _on_design_curves(case, median, calibration.scatter)
     if design is None:
         return Design([], [how])
-    if not (constants := _that_matter(median, fitted_constants(case, median, calibration, keys))):
-        return Design([design], [how])
-    curve, confidence = (
-        stored_curve(case.material, reads_strain(median.conversion, median.steps)),
-        case.design.confidence,
-    )
-    # The rule's scatter is in the regression if its tests are.
+    every = fitted_constants(case, median, calibration, keys)
+    trials, sentences = [design], [how]
+    if constants := _that_matter(median, [each for each in every if not each.has_only_ends]):
+        trials, sentences = _jointly(case, median, Design(trials, sentences), offset, constants)
+    for constant in (each for each in every if each.has_only_ends):
+        trials = [constant.set_to(trial, value) for trial in trials for value in (constant.value, *constant.ends)]
+        sentences.append(f"{constant.words[0].upper()}{constant.words[1:]} is taken at the worse end of its interval.")
+    return Design(trials, sentences)
+
+
+def _jointly(
+    case: LoadCase, median: Trial, alone: Design, offset: float, constants: list[FittedConstant]
+) -> tuple[list[Trial], list[str]]:
+    """`alone` allows for the curve and for the scatter of the rule's tests, and lies `offset` from the median."""
+    confidence, (design,) = case.design.confidence, alone.trials
+    curve = stored_curve(case.material, reads_strain(median.conversion, median.steps))
     plain = _on_design_curves(case, median, 0.0)[0] or design
-    joint = joint_bound(median, plain, curve, constants, confidence)
-    trials, names = [], listing(each.words for each in constants)
+    joint, names = joint_bound(median, plain, curve, constants, confidence), listing(each.words for each in constants)
+    trials, sentences = [], [f"The design life is one tolerance bound, from the tests of the curve and of {names}."]
     if joint is None or not joint.tests_agree:
-        trials.append(
-            _further(design, added_in_squares(design, constants, own_margin(curve, offset, confidence), confidence))
-        )
-        how += f" Its margin and that of {names} are combined into one."
+        margin = own_margin(curve, offset, confidence)
+        trials.append(_further(design, added_in_squares(design, constants, margin, confidence)))
+        sentences = [*alone.sentences, f"Its margin and that of {names} are combined into one."]
     if joint is not None:
-        is_rule_in = not keys or any(each is constants[0] for each in joint.constants)
-        base = _further(plain if is_rule_in and (keys or not calibration.scatter) else design, joint.shift)
-        others = [each for each in constants if not any(each is taken for taken in joint.constants)]
-        trials.append(_further(base, added_in_squares(base, others, joint.margin, confidence)))
-        if joint.tests_agree:
-            how = f"The design life is one tolerance bound, from the tests of the curve and of {names} together."
+        # The scatter of the rule's tests is in the regression if they are.
+        bound = _further(plain if any(each.words == OF_RULE for each in joint.constants) else design, joint.shift)
+        others = [each for each in constants if each not in joint.constants]
+        trials.append(_further(bound, added_in_squares(bound, others, joint.margin, confidence)))
         if case.correction != "none" and np.all(design.history.amplitudes >= median.steps.stress):
             # More tests narrow the bound, but a small tensile mean must not lengthen the design life.
             trials.append(replace(plain, conversion=replace(plain.conversion, correction="none")))
-    return Design(trials, [how])
+    return trials, sentences

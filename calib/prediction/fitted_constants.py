@@ -18,6 +18,7 @@ from calib.rules.corrections import CORRECTIONS
 from calib.rules.life_factor import FURTHEST, log_life, log_life_factor
 from calib.rules.steps import Steps
 
+OF_RULE = "the rule's constant"
 STEP = 0.01  # of a standard error, an interval's width or ln N, for a derivative
 
 
@@ -54,6 +55,7 @@ class FittedConstant:
     set_to: Callable[[Trial, float], Trial]
     # With this curve; None if they were not stored, or were not read against it.
     tests: Callable[["FittedConstant", Trial, LifeCurve], FurtherTests | None]
+    has_only_ends: bool  # the material says no more of it, as one that was typed or has not been written again
 
     @property
     def nudged(self) -> float:
@@ -91,12 +93,13 @@ def _of_rule(rule: DamageRule, calibration: Calibration, keys: list[str]) -> Ite
     def set_to(key: str, trial: Trial, value: float) -> Trial:
         return replace(trial, rule=type(trial.rule)(**trial.rule.values | {key: value}))
 
+    has_only_ends = getattr(calibration.section, "orders", None) is None
     for key in keys:
         assert calibration.section.fit is not None
         ends = _ends(calibration.uncertainty[key], rule.constants[key].lower, rule.constants[key].upper)
-        tests = partial(_sequence_tests, None if calibration.lacks_an_order else calibration.tests)
+        tests = partial(_sequence_tests, None if calibration.orders == 1 else calibration.tests)
         confidence = calibration.section.fit.confidence
-        yield FittedConstant("the rule's constant", rule[key], ends, confidence, partial(set_to, key), tests)
+        yield FittedConstant(OF_RULE, rule[key], ends, confidence, partial(set_to, key), tests, has_only_ends)
 
 
 def _sequence_tests(
@@ -139,7 +142,15 @@ def _of_mean_stress(case: LoadCase) -> Iterator[FittedConstant]:
         return _specimen_tests(stored, levels, moved, constant, curve)
 
     ends = _ends(section.fit.uncertainty[key], *((0, 1) if key == "gamma" else (-np.inf, np.inf)))
-    yield FittedConstant("the mean-stress constant", getattr(section, key), ends, section.fit.confidence, set_to, tests)
+    yield FittedConstant(
+        "the mean-stress constant",
+        getattr(section, key),
+        ends,
+        section.fit.confidence,
+        set_to,
+        tests,
+        section.tests is None,
+    )
 
 
 def _of_notch(case: LoadCase) -> Iterator[FittedConstant]:
@@ -159,7 +170,9 @@ def _of_notch(case: LoadCase) -> Iterator[FittedConstant]:
         )
         return _specimen_tests(stored, levels, moved, constant, curve)
 
-    yield FittedConstant("K_f", np.log(length.value), (np.log(length.lower),), length.confidence, set_to, tests)
+    yield FittedConstant(
+        "K_f", np.log(length.value), (np.log(length.lower),), length.confidence, set_to, tests, length.tests is None
+    )
 
 
 def _specimen_tests(

@@ -24,7 +24,7 @@ def by_one_rule(
     case: LoadCase, choice: str | DamageRule, settings: Settings, required: float | None, insist_on_design: bool
 ) -> Result:
     applied = Application.of(case, choice, settings)
-    history, notices = applied.history, list(applied.notices)
+    history, notices = applied.history, applied.rule_notices
     design, how = applied.design_life()
     if design is None and insist_on_design:
         raise InputError(f"{how} Add `scatter` to its curve, or fit it with `calib report`.")
@@ -76,7 +76,7 @@ def by_every_rule(case: LoadCase, settings: Settings) -> Result:
             }
         )
         damage += applied.damage_rows() if life["cycles"] < np.inf else []
-        notices += applied.notices
+        notices += applied.rule_notices
     return _result(plain, "all", {}, {"rules": rows, "damage": damage}, notices)
 
 

@@ -38,8 +38,8 @@ class Length:
     lower: float
     confidence: float
     kf_at: Callable[[float], float]
-    tests: Specimens | None
-    tested_kf_at: Callable[[float], FloatArray]
+    tests: Specimens | None = None
+    tested_kf_at: Callable[[float], FloatArray] = floats
 
 
 @dataclass
@@ -136,16 +136,20 @@ def _from_length(
             Notice("extrapolation", "The radius lies outside the tested {:g} to {:g} mm.".format(*notch.radii_mm))
         )
     kf, name = max((float(notch_factor(name, kt, radius, length)), name) for name, length in lengths.items())
+    lowers = {each: lower for each in lengths if (lower := getattr(notch, f"{each}_lower_mm"))}
     length, tests = None, notch.tests
-    if lower := getattr(notch, f"{name}_lower_mm"):
+    if tests and name in lowers:
         length = Length(
             lengths[name],
-            lower,
+            lowers[name],
             notch.confidence,
             lambda own: float(notch_factor(name, kt, radius, own)),
             tests,
-            lambda own: notch_factor(name, tests.kt if tests else (), tests.radius_mm if tests else (), own),
+            lambda own: notch_factor(name, tests.kt, tests.radius_mm, own),
         )
+    elif lowers:  # all that is known is the largest K_f that either interval allows
+        largest = max(float(notch_factor(each, kt, radius, lower)) for each, lower in lowers.items())
+        length = Length(1.0, 0.5, notch.confidence, lambda own: float(np.interp(own, [0.5, 1], [largest, kf])))
     return (
         kf,
         length,

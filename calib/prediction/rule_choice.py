@@ -9,11 +9,11 @@ from calib.core.errors import InputError, require_choice
 from calib.core.results import Notice
 from calib.material.fits import SequenceTests, Uncertainty
 from calib.material.schema import AFactor, Calibrated, Material, OnSequences
-from calib.prediction.a_sources import CALIBRATED_A, SOURCES_OF_A, TOLERANCE_LINE, a_factor
+from calib.prediction.a_sources import CALIBRATED_A, SOURCES_OF_A, TOLERANCE_LINE, a_factor, outside_tested_blocks
 from calib.prediction.load_case import LoadCase
 from calib.rules import RULES
 from calib.rules.base import DamageRule, History
-from calib.rules.linear import Miner, Relative
+from calib.rules.linear import Relative
 
 Settings = Mapping[str, float | str]
 
@@ -26,7 +26,7 @@ class Calibration:
     section: Calibrated = field(default_factory=Calibrated)
     scatter: float = 0.0  # of log10 of the factor on life that would explain each of its own tests
     tests: SequenceTests | None = None
-    lacks_an_order: bool = False  # it was fitted, but not to two-step tests in both orders
+    orders: int | None = None  # in how many its two-step tests ran, from 0 to 2; None if it was not fitted
     source_of_a: float | str | None = None
 
     @property
@@ -53,32 +53,38 @@ def as_calibrated(name: str, settings: Settings, notices: list[Notice]) -> str:
     return Relative.name
 
 
-def _lacks_an_order(section: OnSequences, material: Material) -> bool:
-    if section.fit is None or section.orders is not None:
-        return section.fit is not None and len(section.orders or ()) < 2
+def _orders(section: OnSequences, material: Material) -> int | None:
+    if section.fit is None:
+        return None
+    if section.orders is not None:
+        return len(section.orders)
     # A material that does not name the orders shows them by the range of φ.
     fit = material.kosut.fit if material.kosut else None
     low, high = fit.tested.get("log10_phi", (0.0, 0.0)) if fit else (0.0, 0.0)
-    return not low < 0 < high
+    return (low < 0) + (high > 0)
+
+
+def _of_a_factor(name: str, source: float | str | None, material: Material) -> Calibration | None:
+    if source == "limiting-line" and material.limiting_line:
+        return Calibration({}, material.limiting_line)
+    if (section := material.a_factor) is None:
+        return None
+    if source in ("design", TOLERANCE_LINE):
+        return Calibration({}, section, source_of_a=source)
+    if source == "mean" or (name == Relative.name and source is None and name not in material.rules):
+        return Calibration({"a": "mean"}, section, (section.std or 0.0) / section.mean / LN10 if section.fit else 0.0)
+    return None
 
 
 def calibration_of(name: str, settings: Settings, material: Material) -> Calibration:
-    source, of_a = settings.get("a"), material.a_factor
-    if source == "limiting-line" and material.limiting_line:
-        return Calibration({}, material.limiting_line)
-    if source in ("design", TOLERANCE_LINE) and of_a:
-        return Calibration({}, of_a, source_of_a=source)
-    is_usual = name == Relative.name and source is None and name not in material.rules
-    if (source == "mean" or is_usual) and of_a:
-        return Calibration({"a": "mean"}, of_a, (of_a.std or 0.0) / of_a.mean / LN10 if of_a.fit else 0.0)
+    if of_a := _of_a_factor(name, settings.get("a"), material):
+        return of_a
     if (own := material.rules.get(name)) is not None:
         miner = material.rules.get("miner")
         tests = miner.tests if miner and miner.fit and own.fit and miner.fit.origin == own.fit.origin else None
-        scatter = (own.fit.scatter or 0.0) if own.fit else 0.0
-        follows_order = not issubclass(RULES.get(name, DamageRule), Miner)
-        return Calibration(own.constants, own, scatter, tests, follows_order and _lacks_an_order(own, material))
+        return Calibration(own.constants, own, (own.fit and own.fit.scatter) or 0.0, tests, _orders(own, material))
     if name == "kosut" and (theta := material.kosut):
-        return Calibration({"theta": theta.theta}, theta, 0.0, theta.tests, _lacks_an_order(theta, material))
+        return Calibration({"theta": theta.theta}, theta, 0.0, theta.tests, _orders(theta, material))
     return Calibration()
 
 
@@ -86,6 +92,8 @@ def chosen_rule(name: str, settings: Settings, case: LoadCase, history: History,
     require_choice("rule", name, [*RULES, "all"])
     given: dict[str, float | str] = {**calibration_of(name, settings, case.material).constants, **settings}
     values = {}
+    if name == Relative.name and "a" not in settings and name in case.material.rules and not case.until_failure:
+        notices += outside_tested_blocks(case.material, history)
     for key, value in given.items():
         if key == "a" and value in SOURCES_OF_A:
             values[key] = a_factor(str(value), case.material, history, case.design.confidence, notices)

@@ -17,6 +17,7 @@ from tests.compatibility import surface
 
 RELEASES = FIRST, SECOND = [Path(__file__).parent / f"release_{number}" for number in (1, 2)]
 MATERIALS = [file for release in RELEASES for file in sorted((release / "materials").iterdir())]
+SEQUENCE_RULES = ("functional", "damage-curve", "marco-starkey")
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
@@ -79,7 +80,14 @@ def test_a_material_opens_whole_and_gives_the_same_lives(file, write):
     now = surface.lives(write(saved, "saved.toml"))
     for loads, rules in frozen(file.parents[1], "lives")[file.name].items():
         for rule, lives in rules.items():
-            assert now[loads][rule] == [life and pytest.approx(life, rel=1e-6) for life in lives], (loads, rule)
+            median, design = now[loads][rule]
+            assert median == (lives[0] and pytest.approx(lives[0], rel=1e-6)), (loads, rule)
+            if file.stem == "whole-campaign" and loads.endswith(", strain") and not loads.startswith("strain"):
+                assert lives[1] < design < median  # its strain-life design curve stalled below the tests
+            elif file.stem == "blocks" and loads.startswith("high-low") and rule in SEQUENCE_RULES:
+                assert design <= now[loads]["miner"][1] < lives[1]  # block tests earned credit for an untested order
+            else:
+                assert design == (lives[1] and pytest.approx(lives[1], rel=1e-6)), (loads, rule)
 
 
 def test_a_campaign_runs_and_its_stored_report_opens(tmp_path):

@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calib.core.arrays import FloatArray
+from calib.core.arrays import FloatArray, floats
 from calib.core.results import Notice, Source
 from calib.core.tables import BLOCK, Table
 from calib.fitters.checks import loading
 from calib.fitters.curve_notices import curve_notices
 from calib.fitters.sequences.curve_tests import curve_tests
-from calib.fitters.sequences.two_step import TwoStepTests, two_step_tests
+from calib.fitters.sequences.life_factor import orders_tested
+from calib.fitters.sequences.two_step import TwoStepTests, order_notices, two_step_tests
 from calib.fitters.stored import stored_curve
 from calib.loaders.programmes import block_tests
 from calib.loaders.read import TableSource
@@ -58,6 +59,14 @@ class SequenceTests:
     notices: list[Notice]
     inputs: tuple[Source, ...]
     curve: LifeCurve | None  # whose error the lives share
+
+    @property
+    def orders(self) -> tuple[str, ...]:
+        return orders_tested(floats([test.log_phi for test in self.tests]))
+
+    @property
+    def order_notices(self) -> list[Notice]:
+        return order_notices(self.orders, "a sequence effect") if any(test.log_phi for test in self.tests) else []
 
     def nudged(self, conversion: Conversion) -> list[Conversion]:
         """With the curve moved a little in each direction of its error."""

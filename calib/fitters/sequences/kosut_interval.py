@@ -9,9 +9,10 @@ from calib.core.parameters import spanning
 from calib.core.results import Parameter
 from calib.fitters.sequences.curve_error import Sensitivity, with_curve_error
 from calib.fitters.sequences.kosut_estimators import Ratios, SecondStepLikelihood, SpecimenLikelihood
-from calib.fitters.sequences.life_factor import Offset, fit_offset, orders_tested
+from calib.fitters.sequences.life_factor import Offset, fit_offset, orders_tested, theta_along_valley
 from calib.models.curves.curve import NUDGE
 
+FLAT = 0.15  # from this standard error of θ on, its likelihood beside a life factor is far from a parabola
 RULED_OUT = 1.0  # in log-likelihood, as 2 in AIC: a kind of scatter that fits this much worse is set aside
 
 
@@ -58,9 +59,8 @@ def theta_by_likelihood(ratios: Ratios, curve: CurveError, confidence: float) ->
     offset = fit_offset(ratios, likelihood.peak[0], curve.life_errors, confidence)
     has_both_orders = len(orders_tested(ratios.log_phi)) == 2
     if offset.is_plain or not has_both_orders:
-        # Where the tests leave θ open, the interval ends with the rule's own range and its mirror image.
-        lower, upper = (offset.theta.lower, offset.theta.upper) if offset.theta.stderr else (-1.0, 1.0)
-        intervals.append(Parameter(None, None, max(lower or 0.0, -1.0), min(upper or 0.0, 1.0)))
+        beside = offset.theta if 0 < (offset.theta.stderr or 0) < FLAT else theta_along_valley(ratios, confidence)
+        intervals.append(beside)
     found = replace(of_step, parameter=spanning(of_step.parameter, *intervals))
     found = replace(found, offset=offset) if has_both_orders else found
     return found, {"log_likelihood": height, "scatter": scale / LN10}

@@ -15,11 +15,12 @@ from calib.core.parameters import exponential
 from calib.core.results import Parameter
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.sequences.kosut_estimators import Ratios, SecondStepLikelihood
+from calib.models.small_samples import Sample
 
 ORDERS = {"high-low": 1, "low-high": -1}  # the sign of log φ
 LEAST_IN_AN_ORDER = 2
 OFFSET_RISK = 0.01
-_STEP, _MOST_STEPS = 1e-5, 40
+_STEP, _MOST_STEPS = 1e-5, 25
 
 
 def orders_tested(log_phi: FloatArray) -> tuple[str, ...]:
@@ -71,3 +72,17 @@ def fit_offset(ratios: Ratios, theta: float, life_errors: FloatArray, confidence
     found, log_factor = (Parameter(*each) for each in zip(point, errors, point - reach, point + reach, strict=True))
     is_plain = abs(point[1]) > max(special.stdtrit(dof, 1 - OFFSET_RISK / 2) * errors[1], 1e-3)
     return Offset(found, exponential(log_factor), bool(is_plain))
+
+
+def theta_along_valley(ratios: Ratios, confidence: float) -> Parameter:
+    """The profile interval of θ on a grid from -1 to 1, for a likelihood too flat to have a peak."""
+    thetas, failures = np.linspace(-1, 1, 81), int(ratios.failed.sum())
+    if failures < 3:
+        return Parameter(None, None, -1.0, 1.0)
+    factors = np.linspace(np.log(ratios.first.max()) + 0.01, 1.5, 120)
+    heights = np.max(
+        [SecondStepLikelihood(ratios.on_lives(np.full(2, each))).profile(thetas)[0] for each in factors], axis=0
+    )
+    root = Sample(failures, failures - 2).coefficient_root((1 + confidence) / 2)
+    inside = thetas[2 * (heights.max() - heights) <= root**2]
+    return Parameter(None, None, max(inside.min() - 0.025, -1.0), min(inside.max() + 0.025, 1.0))

@@ -19,9 +19,8 @@ from calib.fitters import checks
 from calib.fitters.common import analyse, first_and_more
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.sequences.histories import SequenceTest, SequenceTests, sequence_tests
-from calib.fitters.sequences.life_factor import orders_tested
 from calib.fitters.sequences.rule_estimator import WORST_ERROR, Histories, RuleFit, fit_rule
-from calib.fitters.sequences.two_step import order_notices, steps_columns
+from calib.fitters.sequences.two_step import steps_columns
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource
 from calib.material.sources import MaterialSource, as_material, material_notices
@@ -230,7 +229,6 @@ def _result(
     ranking: list[Row] = [
         {"rank": rank, **_row(fit, fits[0], miner, failed, confidence)} for rank, fit in enumerate(fits, 1)
     ]
-    orders = orders_tested(floats([test.log_phi for test in tests if test.steps is not None]))
     loadings = [checks.loading(table) for table in tables]
     return Result(
         analysis="rules",
@@ -247,14 +245,14 @@ def _result(
             *material_notices(conversion.material),
             *(notice for each in loadings for notice in each.notices),
             *_notices(ranking, tests, int(failed.sum())),
-            *(order_notices(orders, "a sequence effect") if any(table.kind == TWO_STEP for table in tables) else ()),
+            *found.order_notices,
             *found.notices,
             *exclusion_notices([test.name for test in tests], [test.excluded for test in tests]),
             *(notice for table in tables[1:] for notice in table.warnings),
         ),
         conventions={
             "path": conversion.path,
-            "orders": orders,
+            "orders": found.orders,
             "below_limit": "line" if found.conversion.counts_below_limit else "curve",
             **loadings[0].conventions,
             "confidence": confidence,

@@ -58,15 +58,15 @@ def _sentences(result: Result, tests: list[Row]) -> list[str]:
     if design and common.has_warning(result, "a-has-trend") and (line := result.tables.get("tolerance_line")):
         bounds = column_of(line, "design_a")
         advice = (
-            f"The design a of all tests is {figure(design, 2)}, for {common.survival(result)}. But a changes with the "
-            f"loads, so multiply Miner's life by the tolerance line's a, which is {span(bounds.min(), bounds.max(), 2)}"
+            f"All tests together give a design a = {figure(design, 2)}, for {common.survival(result)}. But a changes "
+            f"with the loads, so use the tolerance line instead, which gives {span(bounds.min(), bounds.max(), 2)}"
         )
     levels = common.with_unit(span(top.min(), top.max()), result.units["max_amplitude"])
     where = f"ζ = {span(zeta.min(), zeta.max(), 2)} and {TOP} = {levels}"
     return [
         f"{verdict}: {found}.",
         f"{advice}." if design else "The tests give no design a.",
-        f"These values hold only between the tested programmes, with {where}.",
+        f"These values hold only for {where}, and only between the tested programmes.",
     ]
 
 
