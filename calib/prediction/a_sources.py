@@ -98,7 +98,7 @@ def _design_doubts(
             "block tests, and not whether any had such a ζ at such a level. Write the report again to check that."
         )
         return [Notice("tested-blocks-unknown", message)]
-    if not (tests.trends(TREND_CONFIDENCE) and (bound := _bound(tests, top, zeta, confidence)) < 0.9 * design):
+    if not (tests.trends(TREND_CONFIDENCE) and (bound := _bound(tests, top, zeta, confidence)) < design):
         return []
     message = (
         f"a changes with the loads, and for these the design a of all tests, {design:.2g}, is too high: the tolerance "

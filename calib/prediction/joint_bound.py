@@ -125,13 +125,17 @@ def joint_bound(
         return None
     constants, every = [each for each, _ in tested], [tests for _, tests in tested]
     median, design = without_limit(median), without_limit(design)
-    row: FloatArray = np.append(sensitivities(median, z * scatter, curve, constants), z)
     try:
         fit = _regression(every, scatter, dof)
         # Tests that disagree with the curve must show their own scatter.
         tests_agree = _tests_agree(every, fit, scatter, dof)
         fit = fit if tests_agree else _regression(every, scatter, 0)
-        offset = float(limits_for(fit).limit(row, tail)[0])
+        offset, limits = z * scatter, limits_for(fit)
+        for _ in range(
+            2
+        ):  # a weaker specimen uses up more of its life in a first step, so the row moves with the bound
+            row: FloatArray = np.append(sensitivities(median, float(np.nan_to_num(offset)), curve, constants), z)
+            offset = float(limits.limit(row, tail)[0])
     except (FitError, np.linalg.LinAlgError):
         return None
     if curve.shape.line() is not None and np.isnan(for_rules(curve).limit_or_knee):

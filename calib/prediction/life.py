@@ -61,7 +61,7 @@ def by_every_rule(case: LoadCase, settings: Settings) -> Result:
         }
         try:
             applied = Application.of(case, name, own)
-            life = applied.life
+            life, design = applied.life, applied.design_life()[0]
         except InputError as error:
             rows.append({"rule": name, "cycles": None, "note": str(error)})
             continue
@@ -70,7 +70,7 @@ def by_every_rule(case: LoadCase, settings: Settings) -> Result:
                 "rule": name,
                 "constants": applied.constants_text,
                 **life,
-                "design_cycles": applied.design_life()[0],
+                "design_cycles": design,
                 "path": applied.conversion.path,
                 "note": life["life"] or "",
             }
