@@ -18,10 +18,11 @@ if TYPE_CHECKING:
 
 
 def view_of(result: Result) -> View:
-    """An analysis names its view. Each other command has a module of its name under `report.views`."""
+    """An analysis names its view. Each other command has a module of its name under `commands`."""
     if not result.groups and result.analysis in ANALYSES:
         return analysis(result.analysis).view(result)
-    found: View = import_module(f"calib.report.views.{'groups' if result.groups else result.analysis}").view(result)
+    module = "groups.describe" if result.groups else f"commands.{result.analysis}"
+    found: View = import_module(f"calib.analyses.{module}").view(result)
     return found
 
 

@@ -14,9 +14,9 @@ from calib.material.curves import strain_curve, stress_curve
 from calib.material.schema import Material
 from calib.models.curves.curve import LifeCurve
 from calib.models.curves.polyline import Polyline
+from calib.report.display_units import as_given
 from calib.report.document import Calculator, Standing
-from calib.report.given import as_given
-from calib.report.summaries.common import heading, level_name, survival
+from calib.report.phrases import heading, level_name, survival
 
 MOST = 8
 TOLERANCE = 3e-4  # of life, so that three digits agree with `predict`

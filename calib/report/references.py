@@ -9,3 +9,7 @@ KOSUT = (
     "(1999)."
 )
 SZALA = "G. Szala, Comments on linear summation hypothesis of fatigue failures."
+MIKHAILOV = (
+    "S. E. Mikhailov and I. V. Namestnikova, Local and non-local normalised equivalent strain functionals for "
+    "cyclic fatigue."
+)

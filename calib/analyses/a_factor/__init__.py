@@ -1,0 +1,54 @@
+"""a-factors and their limiting line."""
+
+from calib.analyses.a_factor.describe import view
+from calib.analyses.record import CURVE, USUAL, Analysis, Option, Quantity, Scope, Tables, plainly
+from calib.core.results import Result
+from calib.core.tables import BLOCK
+from calib.fitters.sections import fit_of, section, stored_columns
+from calib.fitters.sequences.a_factor import fit_a_factor
+from calib.material.fits import BlockFactors, ratio_keys
+from calib.material.schema import AFactor, LimitingLine
+
+_MOMENTS = {"mean": "a_mean", "std": "a_std"}
+_LINE = {"A_MPa": "envelope_A", "d": "envelope_d", "a0": "envelope_a0"}
+_TESTED = {"level": "max_amplitude", "zeta": "zeta"}
+
+
+def _gives(result: Result) -> Tables:
+    conventions, path = result.conventions, result.conventions["path"]
+    threshold = result.statistics["threshold"] if path == "hybrid" else None
+    applied = {"path": path, "threshold_MPa": threshold, **ratio_keys(result.load_ratio)}
+    design = {
+        "design": result.statistics.get("design_a"),
+        "reliability": conventions["reliability"],
+        "design_confidence": conventions["design_confidence"],
+    }
+    used = [row for row in result.tables["tests"] if row["path"] == path and row["status"] != "excluded"]
+    if columns := stored_columns(used, zeta="zeta", level_MPa="max_amplitude", a="a"):
+        design["tests"] = BlockFactors.model_validate(columns)
+    of_line = fit_of(result, _LINE, _TESTED, distribution=None)
+    return {
+        "a_factor": section(AFactor, result, _MOMENTS, fit_of(result, _MOMENTS, _TESTED), **applied, **design),
+        "limiting_line": section(LimitingLine, result, _LINE, of_line, ("d",), **applied),
+    }
+
+
+ANALYSIS = Analysis(
+    name="a-factor",
+    title="a-factors",
+    summary="Miner's correction factor a from repeated-block tests.",
+    tables=(BLOCK,),
+    fit=fit_a_factor,
+    view=view,
+    options=(
+        CURVE,
+        Option("path", "stress|strain|hybrid", "One path; by default all."),
+        Option("threshold", "STRESS", "Of the hybrid path; by default yield.", Quantity),
+        Option("distribution", "normal|lognormal|weibull", "For the design a."),
+        Option("a0", "A", "Give P(a < A).", float),
+        Option("quantile", "FRACTION", "Of the quantile limiting line.", float),
+    ),
+    shared=("reliability", "fix", *USUAL),
+    gives=_gives,
+    in_report={Scope.SEQUENCE: plainly},
+)

@@ -1,0 +1,61 @@
+"""The tables and figures of `calib reduce`."""
+
+from typing import TYPE_CHECKING
+
+from calib.core.results import Result, column_of
+from calib.report import drawing
+from calib.report.view import Column, Drawing, Listing, View
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def view(result: Result) -> View:
+    conventions, name = result.conventions, Column("specimen", "Specimen")
+    lives = [name, Column("cycles", "Life", None), Column("initiation_cycles", "Initiation", None)]
+    lives += [Column("runout", "Runout"), Column("criterion", "Life taken at")]
+    loops = [name, Column("half_life_cycle", "Cycle"), Column("max_stress", "Max"), Column("min_stress", "Min")]
+    loops += [Column("strain_amplitude", "Strain amplitude"), Column("plastic_strain_amplitude", "Plastic")]
+    loops += [Column("modulus", "Modulus"), Column("loop_energy", "Energy")]
+    drawings = [Drawing("loops", "Half-life loops; for one specimen also its first and last.", _draw_loops)]
+    return View(
+        title="Reduced records",
+        lead=(
+            f"Failure is the cycle from which the peak stress stays {100 * conventions['drop']:g} % under its "
+            f"half-life value, and initiation {100 * conventions['initiation_drop']:g} %. Plastic strain is the "
+            f"total less stress over {'the given modulus' if conventions['modulus'] else 'the unloading modulus'}."
+        ),
+        constants={},
+        tables=[Listing("specimens", "Lives", lives), Listing("specimens", "Half-life loops", loops)],
+        drawings=[
+            *(drawings if result.tables["loops"] else []),
+            Drawing("hardening", "Peak and valley stress over the life; a dot marks failure.", _draw_peaks),
+        ],
+    )
+
+
+def _draw_loops(axes: "Axes", result: Result) -> None:
+    middle = {(row["specimen"], row["half_life_cycle"]) for row in result.tables["specimens"]}
+    keys = dict.fromkeys((row["specimen"], row["cycle"]) for row in result.tables["loops"])
+    for series, key in enumerate(key for key in keys if key in middle or len(middle) == 1):
+        rows = [row for row in result.tables["loops"] if (row["specimen"], row["cycle"]) == key]
+        label = f"{key[0]}, cycle {key[1]}" if len(middle) <= 12 else ""
+        drawing.line(
+            axes, 100 * column_of(rows, "strain"), column_of(rows, "stress"), label, color=drawing.colour(series)
+        )
+    drawing.frame(axes, "Strain [%]", f"Stress [{result.units['stress']}]")
+
+
+def _draw_peaks(axes: "Axes", result: Result) -> None:
+    specimens = result.tables["specimens"]
+    for series, specimen in enumerate(specimens):
+        rows, tint = (
+            [r for r in result.tables["cycles"] if r["specimen"] == specimen["specimen"]],
+            drawing.colour(series),
+        )
+        cycles, peaks = column_of(rows, "cycle").clip(0.5), column_of(rows, "max_stress")
+        drawing.line(axes, cycles, peaks, specimen["specimen"] if len(specimens) <= 12 else "", color=tint)
+        drawing.line(axes, cycles, column_of(rows, "min_stress"), color=tint)
+        if not specimen["runout"]:
+            axes.plot(specimen["cycles"], peaks[cycles >= specimen["cycles"]][0], "o", color=tint)
+    drawing.frame(axes, "Cycle", f"Stress [{result.units['stress']}]", "x")

@@ -1,0 +1,17 @@
+"""Gassner lines."""
+
+from calib.analyses.gassner.describe import view
+from calib.analyses.record import REGRESS, Analysis, Scope, beside
+from calib.core.tables import BLOCK
+from calib.fitters.sequences.gassner import fit_gassner
+
+ANALYSIS = Analysis(
+    name="gassner",
+    title="Gassner lines",
+    summary="Gassner lines from repeated-block tests.",
+    tables=(BLOCK,),
+    fit=fit_gassner,
+    view=view,
+    options=(REGRESS,),
+    in_report={Scope.SEQUENCE: beside},
+)

@@ -1,0 +1,43 @@
+"""The effect of mean stress."""
+
+from calib.analyses.mean_stress.describe import view
+from calib.analyses.record import USUAL, Analysis, Job, Option, Quantity, Scope, Tables, plainly
+from calib.core.results import Result
+from calib.core.tables import CONSTANT_AMPLITUDE
+from calib.fitters.mean_stress.fit import fit_mean_stress
+from calib.fitters.sections import fit_of, section, specimens_of
+from calib.loaders.levels import mean_stress
+from calib.material.schema import MeanStress
+
+
+def _gives(result: Result) -> Tables:
+    if not 0 <= (result.parameters["gamma"].value or 0) <= 1:
+        return {"mean_stress": None}
+    names = {"gamma": "gamma"} | ({"M": "M"} if result.parameters["M"].lower and result.parameters["M"].upper else {})
+    fit = fit_of(result, names, {name: name for name in ("mean_stress", "mean_over_amplitude")})
+    tests = specimens_of(result.tables["specimens"], stress_MPa="stress_amplitude", mean_MPa="mean_stress")
+    return {"mean_stress": section(MeanStress, result, names, fit, tests=tests)}
+
+
+def _if_means_are_known(job: Job) -> None:
+    if mean_stress(job.tables[0]) is not None:
+        plainly(job)
+
+
+ANALYSIS = Analysis(
+    name="mean-stress",
+    title="Mean stress",
+    summary="Walker's γ, the sensitivity M, and the best mean-stress correction.",
+    tables=(CONSTANT_AMPLITUDE,),
+    fit=fit_mean_stress,
+    view=view,
+    options=(
+        Option("tensile_strength", "STRESS", "For Goodman and Gerber.", Quantity, in_campaign=False),
+        Option("yield_strength", "STRESS", "For Soderberg.", Quantity, in_campaign=False),
+        Option("distribution", "lognormal|weibull", "Of life."),
+        Option("life", "CYCLES", "The life of the Haigh diagram.", float),
+    ),
+    shared=("fix", *USUAL),
+    gives=_gives,
+    in_report={Scope.RATIOS: _if_means_are_known},
+)

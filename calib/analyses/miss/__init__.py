@@ -1,0 +1,16 @@
+"""Erismann's M.I.S.S. method. Its tests come with load tables of their own, so a report does not run it."""
+
+from calib.analyses.miss.describe import view
+from calib.analyses.record import SAVE, Analysis
+from calib.fitters.miss.fit import fit_miss
+
+ANALYSIS = Analysis(
+    name="miss",
+    title="M.I.S.S.",
+    summary="Erismann's M.I.S.S. method, from the tests of `calib plan miss`.",
+    tables=(),
+    fit=fit_miss,
+    view=view,
+    options=(SAVE,),
+    shared=("material", "column", "unit", "sheet", "decimal", "encoding", "plot"),
+)

@@ -1,0 +1,20 @@
+"""Multiaxial criteria, calibrated on tension-torsion tests."""
+
+from calib.analyses.multiaxial.describe import view
+from calib.analyses.record import SAVE, USUAL, Analysis, Scope, plainly
+from calib.core.tables import MULTIAXIAL
+from calib.fitters.multiaxial.fit import fit_multiaxial
+from calib.fitters.multiaxial.section import multiaxial_sections
+
+ANALYSIS = Analysis(
+    name="multiaxial",
+    title="Multiaxial criteria",
+    summary="Calibrate and rank multiaxial criteria on tension-torsion tests.",
+    tables=(MULTIAXIAL,),
+    fit=fit_multiaxial,
+    view=view,
+    options=(SAVE,),
+    shared=USUAL,
+    gives=multiaxial_sections,
+    in_report={Scope.TABLE: plainly},
+)

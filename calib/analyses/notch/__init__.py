@@ -1,0 +1,32 @@
+"""Notch factors and material lengths."""
+
+from calib.analyses import READING
+from calib.analyses.notch.describe import view
+from calib.analyses.record import SAVE, Analysis, Job, Option, Scope, plainly
+from calib.core.tables import CONSTANT_AMPLITUDE
+from calib.fitters.parts.notch import fit_notch, notch_section
+from calib.loaders.geometry import shapes_of
+
+
+def _if_kt_is_known(job: Job) -> None:
+    if any(shape.kt or shape.hole for table in job.tables for shape in shapes_of(table)):
+        plainly(job)
+
+
+ANALYSIS = Analysis(
+    name="notch",
+    title="Notches",
+    summary="K_f, notch sensitivity, and Peterson's and Neuber's lengths.",
+    tables=(CONSTANT_AMPLITUDE,),
+    fit=fit_notch,
+    view=view,
+    options=(
+        Option("life", "CYCLES", "At which the material lengths are fitted.", float),
+        Option("parallel", "", "One slope for all lines.", bool),
+        SAVE,
+    ),
+    shared=("material", *READING, "confidence", "units", "plot", "figure"),
+    several="Tables of smooth and notched tests.",
+    gives=notch_section,
+    in_report={Scope.NOTCHES: _if_kt_is_known},
+)

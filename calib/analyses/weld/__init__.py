@@ -1,0 +1,53 @@
+"""The class of a welded detail."""
+
+from calib.analyses import analysis
+from calib.analyses.record import SAVE, USUAL, Analysis, Job, Option, Quantity, Scope, Tables, plainly
+from calib.analyses.weld.describe import view
+from calib.core.results import Result
+from calib.core.tables import CONSTANT_AMPLITUDE
+from calib.fitters.welds.fit import fit_weld, looks_welded
+from calib.models.welds import RULES
+
+NONE = "none"
+_RULES = {name: rule.title for name, rule in RULES.items()} | {NONE: "Not as a weld"}
+
+
+def _gives(result: Result) -> Tables:
+    # Imported here, because pydantic is slow to load.
+    from calib.fitters.welds.section import weld_section
+
+    return weld_section(result)
+
+
+def is_wanted(job: Job) -> bool:
+    """If it was asked for; or if the tests look like welds, and nothing was asked of an ordinary S-N curve."""
+    if (own := job.options(ANALYSIS)).keys() - {"confidence"}:
+        return bool(own.get("rule") != NONE)
+    return looks_welded(job.tables[0]) and not job.options(analysis("sn")).keys() - {"confidence", "seed"}
+
+
+def _if_wanted(job: Job) -> None:
+    if is_wanted(job):
+        plainly(job)
+
+
+ANALYSIS = Analysis(
+    name="weld",
+    title="Weld class",
+    summary="The characteristic strength and the class of a welded detail, after IIW, Eurocode, BS 7608 or DNV.",
+    tables=(CONSTANT_AMPLITUDE,),
+    fit=fit_weld,
+    view=view,
+    options=(
+        Option("rule", "|".join(RULES), "The others are shown beside it.", label="Weld rule", choices=_RULES),
+        Option("slope", "3|free", "Or another number.", Quantity, label="Slope of the weld's line"),
+        Option(
+            "qualify", "CLASS", "Test the series against it, such as 80 or D.", int | str, label="Test against class"
+        ),
+        SAVE,
+    ),
+    shared=USUAL,
+    gives=_gives,
+    in_report={Scope.SERIES: _if_wanted},
+    is_on_request=True,
+)

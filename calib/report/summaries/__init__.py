@@ -1,1 +1,0 @@
-"""What each analysis found, in the words and symbols of a test report."""

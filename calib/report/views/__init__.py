@@ -1,1 +1,0 @@
-"""One module for each analysis: its labels, tables, figures and method in words."""
