@@ -24,7 +24,7 @@ from calib.app.screens import check, fit, issue, plan, use
 from calib.app.shelf import Shelf, archive, page_of
 from calib.app.work import Work, numbered, safe_name
 from calib.campaign.datasets import bundled_campaigns
-from calib.campaign.output import EXPORTS
+from calib.campaign.issuing import EXPORTS
 from calib.core.errors import CalibError
 from calib.loaders.sources import bounds
 from calib.report.html import environment

@@ -12,11 +12,11 @@ from typing import Any
 
 import tomli_w
 
+from calib.campaign.changes import differences, statements
 from calib.campaign.gather import Gathered, gather
 from calib.campaign.jobs import Run
-from calib.campaign.output import results_document
 from calib.campaign.recipe import Recipe
-from calib.campaign.revisions import differences, statements
+from calib.campaign.results_file import results_document
 from calib.campaign.settings import CAMPAIGN_FILE, CAMPAIGN_FORMAT, Campaign
 from calib.core import progress
 from calib.core.errors import CalibError, InputError

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from calib.analyses import READING, identifier
 from calib.analyses.record import Analysis
-from calib.core.results import Result
+from calib.core.results import Notice, Result
 
 _SHARED = ("material", "by", "confidence", "reliability", "seed", "units", *READING)
 _PASSED_ON = {"sn": ("model", "fix", "at", "life"), "weld": ("rule", "slope", "qualify")}
@@ -39,6 +39,11 @@ def for_analysis(message: str, analysis: Analysis) -> str:
     return reworded(message, keys, f"[options.{identifier(analysis.name)}]", _PASSED_ON.get(analysis.name, ()))
 
 
+def _reworded_notice(notice: Notice, analysis: Analysis) -> Notice:
+    message = for_analysis(notice.message, analysis)
+    return notice if message == notice.message else Notice(notice.code, message)
+
+
 def with_advice_for_report(result: Result, analysis: Analysis) -> Result:
-    notices = (replace(notice, message=for_analysis(notice.message, analysis)) for notice in result.warnings)
+    notices = (_reworded_notice(notice, analysis) for notice in result.warnings)
     return replace(result, warnings=tuple(notices))

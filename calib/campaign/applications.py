@@ -20,7 +20,7 @@ def for_case(message: str, case: PredictionCase | CrackCase) -> str:
 def applied(case: PredictionCase | CrackCase, run: Run) -> Result:
     result = _result(case, run)
     result = replace(
-        result, warnings=tuple(replace(each, message=for_case(each.message, case)) for each in result.warnings)
+        result, warnings=tuple(Notice(each.code, for_case(each.message, case)) for each in result.warnings)
     )
     if len(curves := run.curves) < 2:
         return result

@@ -15,6 +15,7 @@ from calib.campaign.stored import RESULTS_FILE, read_json
 from calib.campaign.workers import Job, in_processes, on_cluster
 from calib.core import progress
 from calib.core.errors import CalibError, InputError
+from calib.core.notices import Notice
 from calib.core.version import __version__
 from calib.files.atomic import MANIFEST, changed_outputs, file_hash, write_folder
 from calib.files.csv_files import csv_bytes
@@ -148,5 +149,15 @@ def _index(title: str, reports: Mapping[str, Any], rows: list[dict[str, Any]]) -
     failures = tuple(f"{row['campaign']} failed. {row['error']}" for row in rows if row["error"])
     links = tuple(Link(name, f"{name}/index.html", report["name"]) for name, report in reports.items())
     return Document(
-        title, (Chapter("summary", "Summary", warnings=failures, tables=(grid,)),), links=links, by_chapter=True
+        title,
+        (
+            Chapter(
+                "summary",
+                "Summary",
+                notices=tuple(Notice("campaign-failed", each) for each in failures),
+                tables=(grid,),
+            ),
+        ),
+        links=links,
+        by_chapter=True,
     )

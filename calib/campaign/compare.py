@@ -60,7 +60,7 @@ def _of_tests(fit: Result, name: str) -> _Side:
     if level not in (quantity, f"{quantity}_amplitude"):
         raise InputError(f"The curve is in {level}, but the tests are in {quantity} amplitude.")
     tests = [row for row in fit.tables["specimens"] if row["status"] != "excluded"]
-    notices = [each if each == SIMULATED else Notice(each.code, f"{name}: {each.message}") for each in fit.warnings]
+    notices = [each if each == SIMULATED else each.about(name) for each in fit.warnings]
     return _Side(name, {quantity: fit.curve}, notices, tests, fit.model == LINE, fit.inputs)
 
 

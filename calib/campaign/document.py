@@ -65,9 +65,8 @@ def _chapter(result: Result, number: int, subject: str, standing: Standing) -> C
     quiet = [each for each in result.warnings if standing is not Standing.ASKED or _is_aside(each)]
     notes = tuple(("Note", each.message) for each in quiet if each.code != "simulated")
     whole = chapter(result, f"{number}-{result.analysis}", subject)
-    said = {each.message for each in quiet}
-    warnings = tuple(message for message in whole.warnings if message not in said)
-    return replace(whole, standing=standing, warnings=warnings, findings=(*whole.findings, *notes))
+    notices = tuple(each for each in result.warnings if each not in quiet)
+    return replace(whole, standing=standing, notices=notices, findings=(*whole.findings, *notes))
 
 
 def _with_two_pictures(chapter: Chapter) -> Chapter:
@@ -79,7 +78,7 @@ def _with_two_pictures(chapter: Chapter) -> Chapter:
 
 
 def _is_aside(notice: Notice) -> bool:
-    return notice.code in _NOBODY_ASKED or notice == QUANTILE_AT_EDGE
+    return notice.code in _NOBODY_ASKED or notice.text == QUANTILE_AT_EDGE.text
 
 
 def main_result(run: Run) -> int:

@@ -1,36 +1,22 @@
 """The main job: a campaign in, a folder with its report out."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Unpack
 
-from calib.analyses.present import view_of
-from calib.campaign.document import main_result, report_document
-from calib.campaign.export import every_export
-from calib.campaign.gather import MATERIAL_FILE, read_logo
-from calib.campaign.jobs import Run
-from calib.campaign.recipe import RECIPE_FILE, Recipe
-from calib.campaign.revisions import issue_of
-from calib.campaign.stored import RESULTS_FILE
+from calib.campaign.gather import read_logo
+from calib.campaign.issuing import Stamp, issue_report
+from calib.campaign.recipe import Recipe
 from calib.core.errors import require_choice
-from calib.core.results import RESULT_FORMAT, in_units
 from calib.core.units import MPA_PER_KSI
-from calib.core.version import __version__
-from calib.files.atomic import write_folder
-from calib.files.json_files import json_text
 from calib.fitters.common import Points, as_points
 from calib.fitters.stress_life.sn import COMPARE
 from calib.loaders.options import ReadOptions, check_options
 from calib.material.sources import MaterialSource
 from calib.models.forms import FORMS
 from calib.models.welds import RULES
-from calib.report.bundle import document_files, load_renderers
-from calib.report.document import Letterhead, Link, Standing
-from calib.report.typeset import unmarked
 
-EXPORTS = "exports"
 AnyPath = str | PathLike[str]
 
 
@@ -53,6 +39,7 @@ def write_report(
     slope: float | str | None = None,
     qualify: str | int | None = None,
     accept_scatter: bool = False,
+    lead: str | None = None,
     logo: AnyPath | None = None,
     number: str | None = None,
     revision: str | None = None,
@@ -68,12 +55,20 @@ def write_report(
     model, fix, at, life : as for `fit_sn`; by default each series gets the form that its tests support
     rule, slope, qualify : as for `fit_weld`; the rule "none" keeps tests that look like welds to a plain S-N curve
     accept_scatter : the material also holds a curve whose tests scatter more than fatigue tests do
+    lead : the analysis, such as "sn", or the series whose finding and figure stand on page one
     logo, number, revision, date : for the letterhead; the date is today's by default
     replaces : the folder of the report that a new revision replaces, if that is not `output`
     """
     check_options(reading)
     named = [paths] if isinstance(paths, str | PathLike) else paths
-    asked = {"confidence": confidence, "reliability": reliability, "seed": seed, "units": units, "paper": paper}
+    asked = {
+        "confidence": confidence,
+        "reliability": reliability,
+        "seed": seed,
+        "units": units,
+        "paper": paper,
+        "lead": lead,
+    }
     options: dict[str, Any] = {name: value for name, value in asked.items() if value is not None}
     options |= {"accept_scatter": True} if accept_scatter else {}
     options |= _curve_options(model, fix, at, life, in_ksi=units == "us")
@@ -90,44 +85,6 @@ def write_report(
     return issue_report(Recipe([Path(path) for path in named], material, by, options, reading), Path(output), stamp)
 
 
-@dataclass(frozen=True)
-class Stamp:
-    """What overrides the campaign's letterhead."""
-
-    logo: bytes | None = None
-    number: str | None = None
-    revision: str | None = None
-    date: str | None = None
-    replaces: Path | None = None
-
-
-def issue_report(recipe: Recipe, output: Path, stamp: Stamp, with_preview: bool = False) -> dict[str, Any]:
-    run = recipe.run(meanwhile=load_renderers)
-    results, lab = results_document(run), run.gathered.campaign.lab
-    revision = lab.revision if stamp.revision is None else stamp.revision
-    issue = issue_of(revision, stamp.date or lab.date, stamp.replaces or output, is_named=stamp.replaces is not None)
-    letterhead = replace(
-        Letterhead(**lab.model_dump(exclude={"logo"})),
-        report_number=stamp.number or lab.report_number,
-        revision=revision,
-        date=issue.date,
-        logo=stamp.logo or run.gathered.logo,
-        changes=issue.changes(results),
-    )
-    exports = {f"{EXPORTS}/{name}": each for name, each in every_export(run.material).items()}
-    document = replace(
-        report_document(run, letterhead), exports=tuple(Link(title, name) for name, (title, _) in exports.items())
-    )
-    files = document_files(document, with_datasheet=True, with_preview=with_preview) | {
-        **{name: text.encode() for name, (_, text) in exports.items()},
-        RESULTS_FILE: (json_text(results) + "\n").encode(),
-        MATERIAL_FILE: run.material.to_toml().encode(),
-        RECIPE_FILE: recipe.to_json(output, asdict(issue)),
-    }
-    write_folder(output, files)
-    return results
-
-
 def _curve_options(
     model: str | None, fix: Mapping[str, float] | None, at: Points, life: Points, in_ksi: bool
 ) -> dict[str, Any]:
@@ -140,32 +97,3 @@ def _curve_options(
     given = {"model": model, "fix": held, "at": levels, "life": as_points(life)}
     own = {name: value for name, value in given.items() if value}
     return {"sn": own} if own else {}
-
-
-def _finding(run: Run) -> str:
-    _, result = run.results[main_result(run)]
-    summarise = view_of(in_units(result, run.options.units)).summary
-    return unmarked(summarise().text) if summarise else ""
-
-
-def results_document(run: Run) -> dict[str, Any]:
-    campaign = run.gathered.campaign
-    return {
-        "format": RESULT_FORMAT,
-        "version": __version__,
-        "name": run.gathered.name,
-        "simulated": run.material.simulated,
-        "citation": campaign.citation,
-        "finding": _finding(run),
-        "conditions": run.gathered.conditions,
-        "limits": [*campaign.limits, *run.notes],
-        "inputs": [{"name": name, "sha256": digest} for name, digest in run.inputs],
-        "options": run.options.model_dump(mode="json", exclude_defaults=True),
-        "results": [
-            {"subject": subject, "asked": standing is Standing.ASKED, **in_units(result, run.options.units).to_dict()}
-            for (subject, result), standing in zip(run.results, run.standings, strict=True)
-        ],
-        "not_run": [
-            {"analysis": what, "reason": why, "asked": (what, why) not in run.unasked} for what, why in run.not_run
-        ],
-    }

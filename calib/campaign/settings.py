@@ -95,6 +95,7 @@ class SharedOptions(Section):
     paper: Literal["a4", "letter"] | None = None
     accept_scatter: bool = False
     material_from: str | None = None
+    lead: str | None = None  # the analysis or the series whose finding stands on page one
 
     def of(self, record: Analysis) -> dict[str, Any]:
         """The keywords for an analysis's fit."""

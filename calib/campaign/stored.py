@@ -34,7 +34,7 @@ def result_from(document: Mapping[str, Any]) -> Result:
             for key in ("analysis", "model", "method", "statistics", "counts", "tables", "conventions", "units")
         },
         parameters={name: Parameter(**values) for name, values in own["parameters"].items()},
-        warnings=tuple(Notice(**notice) for notice in own["warnings"]),
+        warnings=tuple(Notice(notice["code"], notice["message"]) for notice in own["warnings"]),
         inputs=tuple(Source(**source) for source in own["inputs"]),
         groups={name: result_from(group) for name, group in document.get("groups", {}).items()},
     )

@@ -8,8 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from calib.campaign.output import results_document
 from calib.campaign.recipe import Recipe
+from calib.campaign.results_file import results_document
 from calib.campaign.stored import RESULTS_FILE, read_json
 from calib.core.errors import CalibError
 from calib.core.version import __version__
@@ -19,7 +19,7 @@ from calib.files.json_files import json_text
 # Relative. Searches stop at other digits with other libraries; an edit of any digit shows in the files' hashes.
 TOLERANCE = 1e-4
 _SMALLEST = 1e-9
-_APART = ("version", "inputs", "results")
+_APART = ("version", "inputs", "results", "changes")
 _WORDING = (
     "message",
     "reason",

@@ -41,6 +41,9 @@ def report(
     accept_scatter: Annotated[
         bool, Option("--accept-scatter", help="Store a curve even if its scatter is questioned.")
     ] = False,
+    lead: Annotated[
+        str | None, Option(metavar="NAME", help="The analysis, such as sn, or the series that leads on page one.")
+    ] = None,
     verify: Annotated[
         Path | None, Option(metavar="DIR", help="Compute this report again, and say if it holds.")
     ] = None,
@@ -49,7 +52,7 @@ def report(
 ) -> None:
     """Analyse a campaign and write its report."""
     own = {"paper": paper and paper.lower(), "model": model, "at": at, "life": life, "accept_scatter": accept_scatter}
-    own |= {"rule": rule, "slope": slope, "qualify": qualify}
+    own |= {"rule": rule, "slope": slope, "qualify": qualify, "lead": lead}
     options |= {name: value for name, value in own.items() if value}
     if reason is not None:
         if "exclude" not in options:

@@ -3,11 +3,17 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from calib.core.text import Advice, Text, as_text, render_with_advice
+
 
 class CalibError(Exception):
     """Base of every error whose message is written for the user."""
 
     exit_status = 1
+
+    def __init__(self, said: "str | Text" = "", *advice: Advice) -> None:
+        super().__init__(render_with_advice(as_text(said), advice))
+        self.text, self.advice = as_text(said), advice
 
 
 class InputError(CalibError, ValueError):

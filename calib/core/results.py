@@ -10,6 +10,7 @@ import numpy as np
 
 from calib.core.arrays import FloatArray
 from calib.core.errors import require_choice
+from calib.core.notices import Notice as Notice
 from calib.core.presenter import presenter
 from calib.core.units import MPA_PER_KSI
 from calib.core.version import __version__
@@ -168,7 +169,9 @@ def _thawed(value: Any) -> Any:
         return value.thawed()
     if isinstance(value, FrozenMap):
         return {key: _thawed(item) for key, item in value.items()}
-    return dict(vars(value)) if isinstance(value, Parameter | Notice | Source) else value
+    if isinstance(value, Notice):
+        return value.to_dict()
+    return dict(vars(value)) if isinstance(value, Parameter | Source) else value
 
 
 def rows_from(**columns: Iterable[Any]) -> list[Row]:
@@ -191,14 +194,6 @@ class Parameter:
         own = vars(self)
         for name in ("value", "stderr", "lower", "upper"):
             own[name] = float(own[name]) if own[name] is not None and math.isfinite(own[name]) else None
-
-
-@dataclass(frozen=True)
-class Notice:
-    """A warning: a stable code for programs and a message for people."""
-
-    code: str
-    message: str
 
 
 @dataclass(frozen=True)
@@ -293,6 +288,7 @@ def in_units(result: Result, system: str) -> Result:
             else p
             for name, p in result.parameters.items()
         },
+        warnings=tuple(replace(notice, units=system) for notice in result.warnings),
         statistics=converted(result.statistics),
         tables={name: [converted(row) for row in rows] for name, rows in result.tables.items()},
         units={name: "ksi" if unit == "MPa" else unit for name, unit in result.units.items()},

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from calib.core.errors import InputError, require_positive
-
-MPA_PER_KSI = 6.894757293168361
+from calib.core.ksi import MPA_PER_KSI as MPA_PER_KSI
 
 
 @dataclass(frozen=True)

@@ -40,5 +40,7 @@ def material_document(material: Material) -> Document:
     )
     grid = Grid("", ("Constant", "Value", "Unit", "Std. error", "Lower", "Upper"), rows)
     notes = (message for _, section in material if (fit := getattr(section, "fit", None)) for message in fit.warnings)
-    whole = Chapter("material", "Constants", constants=grid, warnings=tuple(dict.fromkeys(notes)))
+    whole = Chapter(
+        "material", "Constants", constants=grid, notices=tuple(Notice("stored", each) for each in dict.fromkeys(notes))
+    )
     return Document(material.name or "Material", (whole,), material.simulated)

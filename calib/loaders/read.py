@@ -182,7 +182,7 @@ def _accounts(sheets: list[Sheet], drafts: list[Draft]) -> tuple[list[Area], dic
         own, said = account.settle()
         areas += own
         if account.has_tables and not any(draft.grid.source.sheet == name for draft in drafts):
-            said = [replace(notice, message=f'Sheet "{name}": {notice.message}') for notice in said]
+            said = [notice.about(f'Sheet "{name}"') for notice in said]
             name = None
         notices.setdefault(name if account.has_tables else None, []).extend(said)
     return areas, notices

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from calib.core.notices import Notice
     from calib.models.curves.polyline import Polyline
 
 
@@ -95,7 +96,7 @@ class Chapter:
     lead: str = ""
     constants: Grid | None = None
     findings: tuple[tuple[str, str], ...] = ()
-    warnings: tuple[str, ...] = ()
+    notices: "tuple[Notice, ...]" = ()
     pictures: tuple[Picture, ...] = ()
     tables: tuple[Grid, ...] = ()
     specimens: tuple[Grid, ...] = ()
@@ -106,6 +107,10 @@ class Chapter:
     standing: Standing = Standing.ASKED
     interval: str = "Interval"  # the heading of its intervals
     compares: tuple[str, ...] = ()  # the subjects of the chapters whose curves it compares
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(notice.message for notice in self.notices)
 
 
 @dataclass(frozen=True)
@@ -139,6 +144,7 @@ class Letterhead:
     revision: str | None = None
     logo: bytes | None = None
     changes: tuple[str, ...] = ()  # against the report that this one replaces
+    changed: Grid | None = None  # what was, and what is
 
     @property
     def facts(self) -> tuple[tuple[str, str], ...]:
@@ -171,6 +177,7 @@ class Document:
     calculators: tuple[Calculator, ...] = ()
     names: Mapping[str, str] = field(default_factory=dict)  # for the tables that are known by their file's name
     paper: str = "a4"
+    overview: Grid | None = None  # all that a campaign with several kinds of test found
 
     @property
     def references(self) -> list[str]:

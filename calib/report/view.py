@@ -80,7 +80,7 @@ def chapter_of(result: Result, view: View, key: str = "", subject: str = "") -> 
         lead=view.lead,
         constants=_constants(result, view),
         findings=_findings(shown, view),
-        warnings=tuple(notice.message for notice in result.warnings),
+        notices=result.warnings,
         pictures=tuple(Picture(d.name, d.caption, partial(_draw, d, shown), simulated) for d in view.drawings),
         tables=_grids(shown, view.tables),
         specimens=_grids(shown, view.specimens),

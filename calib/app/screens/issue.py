@@ -7,7 +7,7 @@ from typing import Any
 from calib.app.forms import Control, Sent
 from calib.app.work import Work
 from calib.campaign.export import every_export
-from calib.campaign.output import Stamp, issue_report
+from calib.campaign.issuing import Stamp, issue_report
 from calib.core.errors import InputError
 from calib.files.atomic import sha256, write_file
 from calib.material.schema import read_material

@@ -35,7 +35,7 @@ class CurveTests:
     def notices(self) -> list[Notice]:
         source = self.table.source
         own = (notice for notice in self.table.warnings if notice.code != "table-unused")
-        notices = [replace(notice, message=f"{source}: {notice.message}") for notice in own]
+        notices = [notice.about(source) for notice in own]
         if not self.was_named:
             notices.append(Notice("curve-chosen", f"Constant-amplitude lives come from the tests in {source}."))
         return [*notices, *self.of_conditions]

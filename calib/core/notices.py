@@ -1,0 +1,37 @@
+"""Warnings that come with a result."""
+
+from dataclasses import dataclass, replace
+
+from calib.core.text import Advice, Audience, Text, as_text, render_with_advice, text
+
+
+@dataclass(frozen=True, init=False)
+class Notice:
+    """A warning: a stable `code` for programs, and a `message` for people.
+
+    Its text says what was found, and may stand on a datasheet. Its advice is for calib's user alone.
+    """
+
+    code: str
+    text: Text
+    advice: tuple[Advice, ...]
+    units: str
+
+    def __init__(
+        self, code: str, text: "str | Text", advice: "Advice | tuple[Advice, ...]" = (), units: str = "si"
+    ) -> None:
+        given = advice if isinstance(advice, tuple) else (advice,)
+        vars(self).update(code=code, text=as_text(text), advice=given, units=units)
+
+    @property
+    def message(self) -> str:
+        return render_with_advice(self.text, self.advice, Audience(units=self.units))
+
+    def about(self, subject: object) -> "Notice":
+        return replace(self, text=text("{subject}: {said}", subject=subject, said=self.text))
+
+    def to_dict(self) -> dict[str, str]:
+        return {"code": self.code, "message": self.message}
+
+    def __repr__(self) -> str:
+        return f"Notice(code={self.code!r}, message={self.message!r})"

@@ -1,0 +1,151 @@
+"""Text as a template with values. It becomes a string only in `render`, which knows who will read it.
+
+A value that is a string is somebody's own, such as a specimen's name or a header, and is never rewritten.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from string import Formatter
+from typing import Any
+
+from calib.core.ksi import MPA_PER_KSI
+
+
+@dataclass(frozen=True)
+class Text:
+    """A field of the template that has no value is a `Term`, so "{S_max}" needs none."""
+
+    template: str
+    values: tuple[tuple[str, Any], ...] = ()
+
+    def __str__(self) -> str:
+        return render(self)
+
+
+def text(template: str, /, **values: object) -> Text:
+    """Whole sentences where possible, in the syntax of `str.format`, so that they can be translated."""
+    return Text(template, tuple(values.items()))
+
+
+def as_text(words: "str | Text") -> Text:
+    return words if isinstance(words, Text) else text("{words}", words=words)
+
+
+@dataclass(frozen=True)
+class Term:
+    """One of calib's own names: of a constant, a rule, a form or a column's meaning. A customer reads its title."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number with its unit. A stress is given in MPa, and shown in the reader's unit."""
+
+    value: float
+    unit: str
+    shows_unit: bool = True
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option by its Python keyword, with a value or without."""
+
+    name: str
+    value: object = None
+
+
+@dataclass(frozen=True)
+class Items:
+    """Values in a row, with commas. Beyond `most`, only their number is given."""
+
+    items: tuple[Any, ...]
+    most: int = 8
+    separator: str = ", "
+
+
+def items(values: Iterable[object], most: int = 8, separator: str = ", ") -> Items:
+    return Items(tuple(values), most, separator)
+
+
+@dataclass(frozen=True)
+class Advice:
+    """What calib's user can do about a finding or an error. It never stands on a datasheet."""
+
+    text: Text
+
+    @property
+    def options(self) -> list[Option]:
+        return list(_options(self.text))
+
+
+def advice(template: str, /, **values: object) -> Advice:
+    return Advice(text(template, **values))
+
+
+def _options(value: object) -> Iterable[Option]:
+    if isinstance(value, Option):
+        yield value
+    inner = (
+        [own for _, own in value.values] if isinstance(value, Text) else value.items if isinstance(value, Items) else ()
+    )
+    for each in inner:
+        yield from _options(each)
+
+
+def as_flag(option: Option) -> str:
+    flag = f"--{option.name.replace('_', '-')}"
+    return flag if option.value is None else f"{flag} {option.value}"
+
+
+def as_keyword(option: Option) -> str:
+    return f"`{option.name}`" if option.value is None else f"`{option.name}={option.value!r}`"
+
+
+@dataclass(frozen=True)
+class Audience:
+    """How values are written for one kind of reader. The default is a user at the terminal."""
+
+    option: Callable[[Option], str] = as_flag
+    takes: Callable[[Advice], bool] = lambda advice: True
+    number: Callable[[str], str] = str  # from a number's plain text
+    terms: Mapping[str, str] = field(default_factory=dict)
+    units: str = "si"
+
+
+TERMINAL, PYTHON = Audience(), Audience(option=as_keyword)
+
+
+def render(words: "str | Text", audience: Audience = TERMINAL) -> str:
+    if isinstance(words, str):
+        return words
+    values = dict(words.values)
+    return "".join(
+        literal + ("" if name is None else _shown(values.get(name, Term(name)), spec or "", audience))
+        for literal, name, spec, _ in Formatter().parse(words.template)
+    )
+
+
+def render_with_advice(words: Text, given: Iterable[Advice], audience: Audience = TERMINAL) -> str:
+    parts = [words, *(each.text for each in given if audience.takes(each))]
+    return " ".join(filter(None, (render(part, audience) for part in parts)))
+
+
+def _shown(value: Any, spec: str, audience: Audience) -> str:
+    if isinstance(value, str | Text):
+        return render(value, audience)
+    if isinstance(value, Term):
+        return audience.terms.get(value.name, value.name)
+    if isinstance(value, Option):
+        return audience.option(value)
+    if isinstance(value, Items):
+        rest = f" and {len(value.items) - value.most} more" if len(value.items) > value.most else ""
+        return value.separator.join(_shown(each, spec, audience) for each in value.items[: value.most]) + rest
+    if isinstance(value, Quantity):
+        in_ksi = (value.unit, audience.units) == ("MPa", "us")
+        number = _shown(value.value / MPA_PER_KSI if in_ksi else value.value, spec or "g", audience)
+        return f"{number} {'ksi' if in_ksi else value.unit}".strip() if value.shows_unit else number
+    # An object with words of its own, such as a load ratio, offers them as a text.
+    if isinstance(own := getattr(value, "text", None), Text):
+        return render(own, audience)
+    return audience.number(format(value, spec)) if hasattr(value, "__float__") else str(value)
