@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-from calib.core.text import Advice, Text, as_text, render_with_advice
+from calib.core.text import Advice, Option, Text, as_text, render_with_advice, text
 
 
 class CalibError(Exception):
@@ -56,11 +56,18 @@ def require_choice(option: str, value: str, known: Iterable[str]) -> None:
         raise InputError(f'"{value}" is not a known {option}. {suggestion(str(value), choices)}')
 
 
-def require_probability(option: str, value: float, lowest: float = 0.5) -> None:
+def require_probability(option: "str | Option", value: float, lowest: float = 0.5) -> None:
     if not lowest <= value < 1 or value <= 0:
-        raise InputError(f"{option} must be a fraction from {lowest:g} to below 1, such as 0.9, not {value:g}.")
+        raise InputError(
+            text(
+                "{option} must be a fraction from {lowest:g} to below 1, such as 0.9, not {value:g}.",
+                option=option,
+                lowest=lowest,
+                value=value,
+            )
+        )
 
 
-def require_positive(option: str, value: float) -> None:
+def require_positive(option: "str | Option", value: float) -> None:
     if not 0 < value < float("inf"):
-        raise InputError(f"{option} must be a positive number, not {value:g}.")
+        raise InputError(text("{option} must be a positive number, not {value:g}.", option=option, value=value))

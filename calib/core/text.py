@@ -54,6 +54,9 @@ class Option:
     name: str
     value: object = None
 
+    def __str__(self) -> str:
+        return as_flag(self)
+
 
 @dataclass(frozen=True)
 class Items:

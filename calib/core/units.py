@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from calib.core.errors import InputError, require_positive
 from calib.core.ksi import MPA_PER_KSI as MPA_PER_KSI
+from calib.core.text import Option
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def unit_names(dimension: str) -> list[str]:
     return [unit.name for unit in _SPELLINGS if unit.dimension == dimension]
 
 
-def quantity(option: str, value: float | str, unit: str, system: str = "si") -> float:
+def quantity(option: "str | Option", value: float | str, unit: str, system: str = "si") -> float:
     """An option's positive value in `unit`, from "100 ksi", "0.5 %" or a bare number in the chosen system."""
     number, written = value, ""
     if isinstance(value, str) and (parts := re.fullmatch(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*(.*)", value)):

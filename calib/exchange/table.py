@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from calib.core.notices import Notice
 from calib.files.csv_files import csv_bytes
 from calib.material.schema import Material
 from calib.report.document import Cell, Chapter, Document, Grid
