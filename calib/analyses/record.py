@@ -1,7 +1,7 @@
-"""What is said of each analysis, once."""
+"""Registry entry: an analysis's fit, options and report."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from pathlib import Path
@@ -88,12 +88,12 @@ class Job(Protocol):
     def skip(self, title: str, reason: str) -> None: ...
 
 
-def plainly(job: Job) -> None:
+def run_primary(job: Job) -> None:
     job.keep(job.attempt(job.analysis))
 
 
-def beside(job: Job) -> None:
-    plainly(job.as_unasked(Standing.BESIDE))
+def run_supplementary(job: Job) -> None:
+    run_primary(job.as_unasked(Standing.BESIDE))
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,10 @@ class Analysis:
     several: str = ""  # what its tables are, if it takes more than one
     gives: Callable[[Result], Tables] | None = None
     in_report: Mapping[Scope, Callable[[Job], None]] = field(default_factory=dict)
-    is_on_request: bool = False  # it may run only once an option is given, so the app offers these anyway
+    requires_option: bool = False  # it may run only once an option is given, so the app offers these anyway
+    findings: Callable[[Result], Iterable[Any]] | None = None
+    lead_rank: int = 1000  # the lowest leads on page one; a comparison of groups has 55
+    material_rank: int = 0  # the lowest gives the material a table that several analyses could give
 
     @property
     def defaults(self) -> dict[str, Any]:

@@ -15,8 +15,6 @@ from calib.report.document import Standing
 
 # With one of these warnings a result's constants describe nothing that a design could use.
 _UNUSABLE = {"mixed-ratios", "life-rises", "slope-not-significant"}
-# A weld's curve goes before an ordinary one, and that before one that comes by the way.
-_PLACES = {"weld": -1, "multiaxial": 1}
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ class Finding:
         result = self.result
         is_reversed = result.load_ratio is None or result.load_ratio.is_fully_reversed
         return (
-            _PLACES.get(result.analysis, 0),
+            analysis(result.analysis).material_rank,
             not is_reversed,
             result.method == "direct",
             -result.counts.get("used", 0),

@@ -32,7 +32,7 @@ class Stamp:
 
 
 def issue_report(recipe: Recipe, output: Path, stamp: Stamp, with_preview: bool = False) -> dict[str, Any]:
-    run = recipe.run(meanwhile=load_renderers)
+    run = recipe.run(while_waiting=load_renderers)
     results, lab = results_document(run), run.gathered.campaign.lab
     revision = lab.revision if stamp.revision is None else stamp.revision
     issue = issue_of(revision, stamp.date or lab.date, stamp.replaces or output, is_named=stamp.replaces is not None)

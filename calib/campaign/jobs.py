@@ -13,7 +13,7 @@ from calib.campaign.gather import Gathered
 from calib.campaign.series import Series
 from calib.campaign.settings import Options
 from calib.core.errors import CalibError
-from calib.core.forks import shared_out
+from calib.core.forks import parallel_map
 from calib.core.results import Notice, Result
 from calib.core.tables import Table
 from calib.material.schema import Material
@@ -63,7 +63,7 @@ class Run:
             if scope in record.in_report and series.table.kind in record.tables:
                 record.in_report[scope](CampaignJob(self, record, series, material, **more))
 
-    def offer_each(self, scope: Scope, every: list[Series], meanwhile: Callable[[], object] | None) -> None:
+    def offer_each(self, scope: Scope, every: list[Series], while_waiting: Callable[[], object] | None) -> None:
         """To analyses that need no other series, and so can run side by side."""
 
         def alone(series: Series) -> _Outcome:
@@ -72,7 +72,7 @@ class Run:
             kept = [(found.result, found.standing, found.tables) for found in own.findings]
             return _Outcome(kept, own.not_run, own.unasked, own.errors)
 
-        for series, outcome in zip(every, shared_out(alone, every, meanwhile), strict=True):
+        for series, outcome in zip(every, parallel_map(alone, every, while_waiting), strict=True):
             accepts = self.options.accept_scatter
             self.findings += [Finding(series, result, accepts, *rest) for result, *rest in outcome.kept]
             self.not_run += outcome.not_run

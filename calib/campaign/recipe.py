@@ -38,14 +38,14 @@ class Recipe:
     options: Mapping[str, Any]  # those that override the campaign's
     reading: ReadOptions
 
-    def run(self, meanwhile: Callable[[], object] | None = None) -> Run:
+    def run(self, while_waiting: Callable[[], object] | None = None) -> Run:
         gathered = gather(self.paths, self.material, self.by, self.reading)
         merged = gathered.campaign.options.model_dump()
         for name, value in self.options.items():
             merged[name] = {**merged.get(name, {}), **value} if isinstance(value, Mapping) else value
         options = validated(Options, merged, "The options")
         Confidence.chosen(options.confidence, options.reliability or 0.9)
-        return run_campaign(gathered, options, meanwhile)
+        return run_campaign(gathered, options, while_waiting)
 
     def to_json(self, folder: Path, issue: Mapping[str, Any]) -> bytes:
         """Paths start from the report's folder, so that data and report can move together."""

@@ -18,12 +18,12 @@ from calib.loaders.geometry import smooth_rows
 from calib.material.schema import Material
 
 
-def run_campaign(gathered: Gathered, options: Options, meanwhile: Callable[[], object] | None = None) -> Run:
-    """`meanwhile` may be called while other cores fit the curves."""
+def run_campaign(gathered: Gathered, options: Options, while_waiting: Callable[[], object] | None = None) -> Run:
+    """`while_waiting` may be called while other cores fit the curves."""
     run = Run(gathered, options, _first_material(gathered), not_run=list(gathered.unread))
     tables = [Series.of(entry, len(gathered.entries) > 1) for entry in gathered.entries]
     groups = [group for table in _of_kind(tables, CONSTANT_AMPLITUDE, STAIRCASE) for group in table.groups()]
-    run.offer_each(Scope.SERIES, [series for group in groups for series in _with_curves(run, group)], meanwhile)
+    run.offer_each(Scope.SERIES, [series for group in groups for series in _with_curves(run, group)], while_waiting)
     curves = [found for found in run.findings if found.result.analysis != "staircase"]
     for table in _of_kind(tables, CONSTANT_AMPLITUDE):
         _across_series(run, table.smooth(says_so=False), curves)

@@ -34,29 +34,33 @@ def _cores() -> int:
     return min(len(os.sched_getaffinity(0)), MOST_WORKERS) if is_safe else 1
 
 
-def shared_out(work: Callable[[T], R], items: Sequence[T], meanwhile: Callable[[], object] | None = None) -> list[R]:
-    """Whatever fails in a worker is done again here. `meanwhile` is called only if there are workers.
+def parallel_map(
+    function: Callable[[T], R], items: Sequence[T], while_waiting: Callable[[], object] | None = None
+) -> list[R]:
+    """Whatever fails in a worker is done again here. `while_waiting` is called only if there are workers.
 
-    `work` must change nothing, since that is lost, and must not call a library that keeps threads, such as typst.
+    `function` must change nothing, since that is lost, and must not call a library that keeps threads, such as typst.
     """
     done: dict[int, R] = {}
-    if _cores() > 1 and len(items) > (meanwhile is None):
-        with _workers(lambda index: work(items[index]), min(_cores(), len(items))) as pipes:
-            _collect(pipes, len(items), done, meanwhile)
+    if _cores() > 1 and len(items) > (while_waiting is None):
+        with _workers(lambda index: function(items[index]), min(_cores(), len(items))) as pipes:
+            _collect(pipes, len(items), done, while_waiting)
     for index in (index for index in range(len(items)) if index not in done):
-        done[index] = work(items[index])
+        done[index] = function(items[index])
         progress.advance(len(done) / len(items))
     return [done[index] for index in range(len(items))]
 
 
-def _collect(pipes: list[Connection], size: int, done: dict[int, Any], meanwhile: Callable[[], object] | None) -> None:
+def _collect(
+    pipes: list[Connection], size: int, done: dict[int, Any], while_waiting: Callable[[], object] | None
+) -> None:
     waiting = iter(range(size))
     busy = dict(zip(pipes, waiting, strict=False))
     with suppress(OSError, EOFError):  # a worker has died
         for pipe, index in busy.items():
             pipe.send(index)
-        if meanwhile is not None:
-            meanwhile()
+        if while_waiting is not None:
+            while_waiting()
         while busy:
             ready = wait(list(busy))
             for pipe in [each for each in busy if each in ready]:

@@ -3,7 +3,7 @@
 from functools import cache
 from importlib import import_module
 
-from calib.core.forks import shared_out
+from calib.core.forks import parallel_map
 from calib.report.document import Document, Picture
 from calib.report.front import figure_height, front_of
 
@@ -26,7 +26,7 @@ def document_files(document: Document, with_datasheet: bool = False, with_previe
     def draw(picture: Picture) -> Drawn:
         return drawn(picture, figure_height(front) if front and picture is front.main.picture else None)
 
-    figures, files = dict(zip(pictures, shared_out(draw, list(pictures.values())), strict=True)), dict[str, bytes]()
+    figures, files = dict(zip(pictures, parallel_map(draw, list(pictures.values())), strict=True)), dict[str, bytes]()
     for (key, name), figure in figures.items():
         files |= {f"figures/{key}-{name}.svg": figure.svg, f"figures/{key}-{name}.png": figure.png}
     if not with_datasheet:
@@ -38,5 +38,5 @@ def document_files(document: Document, with_datasheet: bool = False, with_previe
     files |= {f"preview/page-{number}.png": page for number, page in enumerate(pages, 1)}
     datasheet = cache(lambda: render_pdf(document, figures))
     others = [lambda: render_workbook(document, figures), lambda: render_page(document, figures, True).encode()]
-    workbook, page = shared_out(lambda render: render(), others, meanwhile=datasheet)
+    workbook, page = parallel_map(lambda render: render(), others, while_waiting=datasheet)
     return files | {"datasheet.pdf": datasheet(), "results.xlsx": workbook, "index.html": page}

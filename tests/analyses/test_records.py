@@ -55,7 +55,7 @@ def test_a_new_form_reaches_every_output(monkeypatch, write):
 
 
 MODULE = """
-from calib.analyses.record import Analysis, Option, Scope, plainly
+from calib.analyses.record import Analysis, Option, Scope, run_primary
 from calib.core.results import Parameter, Result
 from calib.core.tables import CONSTANT_AMPLITUDE
 from calib.fitters.common import analyse
@@ -77,7 +77,7 @@ ANALYSIS = Analysis(
     fit=fit,
     view=lambda result: View("Longest life", "", {"life": "the longest of all"}),
     options=(Option("times", "NUMBER", "A factor.", float),),
-    in_report={Scope.SERIES: plainly},
+    in_report={Scope.SERIES: run_primary},
 )
 """
 

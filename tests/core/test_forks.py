@@ -16,15 +16,15 @@ def two_cores(monkeypatch):
 
 
 def test_work_comes_back_in_order_from_other_processes(two_cores):
-    squares, workers = zip(*forks.shared_out(lambda n: (n * n, os.getpid()), range(9)), strict=True)
+    squares, workers = zip(*forks.parallel_map(lambda n: (n * n, os.getpid()), range(9)), strict=True)
     assert (squares, os.getpid() in workers) == (tuple(n * n for n in range(9)), False)
 
 
 def test_an_error_is_raised_here_and_a_dead_workers_share_is_done_here(two_cores):
     with pytest.raises(ZeroDivisionError):
-        forks.shared_out(lambda n: 1 / n, [1, 0, 2])
+        forks.parallel_map(lambda n: 1 / n, [1, 0, 2])
     here = os.getpid()
-    assert forks.shared_out(lambda n: n if os.getpid() == here else os._exit(1), range(5)) == list(range(5))
+    assert forks.parallel_map(lambda n: n if os.getpid() == here else os._exit(1), range(5)) == list(range(5))
 
 
 def test_a_report_is_the_same_on_one_core_and_on_two(monkeypatch, tmp_path):

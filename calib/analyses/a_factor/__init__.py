@@ -1,7 +1,7 @@
 """a-factors and their limiting line."""
 
 from calib.analyses.a_factor.describe import view
-from calib.analyses.record import CURVE, USUAL, Analysis, Option, Quantity, Scope, Tables, plainly
+from calib.analyses.record import CURVE, USUAL, Analysis, Option, Quantity, Scope, Tables, run_primary
 from calib.core.results import Result
 from calib.core.tables import BLOCK
 from calib.fitters.sections import fit_of, section, stored_columns
@@ -50,5 +50,6 @@ ANALYSIS = Analysis(
     ),
     shared=("reliability", "fix", *USUAL),
     gives=_gives,
-    in_report={Scope.SEQUENCE: plainly},
+    in_report={Scope.SEQUENCE: run_primary},
+    lead_rank=20,
 )

@@ -2,7 +2,7 @@
 
 from calib.analyses import READING
 from calib.analyses.crack_growth.describe import view
-from calib.analyses.record import SAVE, Analysis, Option, Quantity, Scope, plainly
+from calib.analyses.record import SAVE, Analysis, Option, Quantity, Scope, run_primary
 from calib.core.tables import CRACK_GROWTH
 from calib.fitters.cracks.fit import crack_growth_section, fit_crack_growth
 from calib.models.crack_growth import GEOMETRIES
@@ -27,6 +27,7 @@ ANALYSIS = Analysis(
     ),
     shared=("material", *READING, "by", "confidence", "reliability", "fix", "plot", "figure"),
     gives=crack_growth_section,
-    in_report={Scope.TABLE: plainly},
-    is_on_request=True,
+    in_report={Scope.TABLE: run_primary},
+    requires_option=True,
+    lead_rank=50,
 )

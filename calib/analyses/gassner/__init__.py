@@ -1,7 +1,7 @@
 """Gassner lines."""
 
 from calib.analyses.gassner.describe import view
-from calib.analyses.record import REGRESS, Analysis, Scope, beside
+from calib.analyses.record import REGRESS, Analysis, Scope, run_supplementary
 from calib.core.tables import BLOCK
 from calib.fitters.sequences.gassner import fit_gassner
 
@@ -13,5 +13,6 @@ ANALYSIS = Analysis(
     fit=fit_gassner,
     view=view,
     options=(REGRESS,),
-    in_report={Scope.SEQUENCE: beside},
+    in_report={Scope.SEQUENCE: run_supplementary},
+    lead_rank=110,
 )

@@ -1,7 +1,7 @@
 """Košút's sequence exponent θ."""
 
 from calib.analyses.kosut.describe import view
-from calib.analyses.record import CURVE, Analysis, Option, Scope, Tables, plainly
+from calib.analyses.record import CURVE, Analysis, Option, Scope, Tables, run_primary
 from calib.core.results import Result
 from calib.core.tables import TWO_STEP
 from calib.fitters.sections import fit_of, section, sequence_tests_of
@@ -34,5 +34,6 @@ ANALYSIS = Analysis(
         Option("method", "auto|regression|mle", "auto takes mle when there are runouts."),
     ),
     gives=_gives,
-    in_report={Scope.SEQUENCE: plainly},
+    in_report={Scope.SEQUENCE: run_primary},
+    lead_rank=10,
 )

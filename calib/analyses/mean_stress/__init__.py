@@ -1,7 +1,7 @@
 """The effect of mean stress."""
 
 from calib.analyses.mean_stress.describe import view
-from calib.analyses.record import USUAL, Analysis, Job, Option, Quantity, Scope, Tables, plainly
+from calib.analyses.record import USUAL, Analysis, Job, Option, Quantity, Scope, Tables, run_primary
 from calib.core.results import Result
 from calib.core.tables import CONSTANT_AMPLITUDE
 from calib.fitters.mean_stress.fit import fit_mean_stress
@@ -21,7 +21,7 @@ def _gives(result: Result) -> Tables:
 
 def _if_means_are_known(job: Job) -> None:
     if mean_stress(job.tables[0]) is not None:
-        plainly(job)
+        run_primary(job)
 
 
 ANALYSIS = Analysis(

@@ -13,4 +13,5 @@ ANALYSIS = Analysis(
     view=view,
     options=(SAVE,),
     shared=("material", "column", "unit", "sheet", "decimal", "encoding", "plot"),
+    lead_rank=30,
 )

@@ -1,7 +1,7 @@
 """Multiaxial criteria, calibrated on tension-torsion tests."""
 
 from calib.analyses.multiaxial.describe import view
-from calib.analyses.record import SAVE, USUAL, Analysis, Scope, plainly
+from calib.analyses.record import SAVE, USUAL, Analysis, Scope, run_primary
 from calib.core.tables import MULTIAXIAL
 from calib.fitters.multiaxial.fit import fit_multiaxial
 from calib.fitters.multiaxial.section import multiaxial_sections
@@ -16,5 +16,7 @@ ANALYSIS = Analysis(
     options=(SAVE,),
     shared=USUAL,
     gives=multiaxial_sections,
-    in_report={Scope.TABLE: plainly},
+    in_report={Scope.TABLE: run_primary},
+    lead_rank=40,
+    material_rank=1,  # its curve comes by the way
 )

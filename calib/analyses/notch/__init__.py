@@ -2,7 +2,7 @@
 
 from calib.analyses import READING
 from calib.analyses.notch.describe import view
-from calib.analyses.record import SAVE, Analysis, Job, Option, Scope, plainly
+from calib.analyses.record import SAVE, Analysis, Job, Option, Scope, run_primary
 from calib.core.tables import CONSTANT_AMPLITUDE
 from calib.fitters.parts.notch import fit_notch, notch_section
 from calib.loaders.geometry import shapes_of
@@ -10,7 +10,7 @@ from calib.loaders.geometry import shapes_of
 
 def _if_kt_is_known(job: Job) -> None:
     if any(shape.kt or shape.hole for table in job.tables for shape in shapes_of(table)):
-        plainly(job)
+        run_primary(job)
 
 
 ANALYSIS = Analysis(
@@ -29,4 +29,5 @@ ANALYSIS = Analysis(
     several="Tables of smooth and notched tests.",
     gives=notch_section,
     in_report={Scope.NOTCHES: _if_kt_is_known},
+    lead_rank=70,
 )

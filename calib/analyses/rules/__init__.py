@@ -1,6 +1,6 @@
 """Damage rules, fitted and ranked."""
 
-from calib.analyses.record import CURVE, Analysis, Option, Quantity, Scope, Tables, beside
+from calib.analyses.record import CURVE, Analysis, Option, Quantity, Scope, Tables, run_supplementary
 from calib.analyses.rules.describe import view
 from calib.core.errors import counted, listing
 from calib.core.results import Result, Row
@@ -64,5 +64,5 @@ ANALYSIS = Analysis(
     ),
     several="Two-step and block tables.",
     gives=_gives,
-    in_report={Scope.SEQUENCES: beside},
+    in_report={Scope.SEQUENCES: run_supplementary},
 )

@@ -97,4 +97,5 @@ ANALYSIS = Analysis(
     shared=("reliability", "fix", *USUAL),
     gives=_gives,
     in_report={Scope.SERIES: _under_stress_control, Scope.GROUPS: _compare_groups},
+    lead_rank=90,
 )

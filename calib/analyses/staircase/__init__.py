@@ -1,6 +1,6 @@
 """The fatigue limit from an up-and-down test."""
 
-from calib.analyses.record import USUAL, Analysis, Job, Option, Scope, Tables, plainly
+from calib.analyses.record import USUAL, Analysis, Job, Option, Scope, Tables, run_primary
 from calib.analyses.staircase.describe import view
 from calib.core.results import Result
 from calib.core.tables import CONSTANT_AMPLITUDE, STAIRCASE
@@ -25,7 +25,7 @@ def _gives(result: Result) -> Tables:
 def _if_up_and_down(job: Job) -> None:
     table = job.tables[0]
     if table.kind == STAIRCASE or (not is_strain_controlled(table) and is_staircase(table)):
-        plainly(job)
+        run_primary(job)
 
 
 ANALYSIS = Analysis(
@@ -48,4 +48,5 @@ ANALYSIS = Analysis(
     shared=("reliability", *USUAL),
     gives=_gives,
     in_report={Scope.SERIES: _if_up_and_down},
+    lead_rank=100,
 )

@@ -78,4 +78,5 @@ ANALYSIS = Analysis(
     shared=("reliability", *USUAL),
     gives=_gives,
     in_report={Scope.SERIES: _both_ways},
+    lead_rank=80,
 )

@@ -1,7 +1,7 @@
 """The class of a welded detail."""
 
 from calib.analyses import analysis
-from calib.analyses.record import SAVE, USUAL, Analysis, Job, Option, Quantity, Scope, Tables, plainly
+from calib.analyses.record import SAVE, USUAL, Analysis, Job, Option, Quantity, Scope, Tables, run_primary
 from calib.analyses.weld.describe import view
 from calib.core.results import Result
 from calib.core.tables import CONSTANT_AMPLITUDE
@@ -28,7 +28,7 @@ def is_wanted(job: Job) -> bool:
 
 def _if_wanted(job: Job) -> None:
     if is_wanted(job):
-        plainly(job)
+        run_primary(job)
 
 
 ANALYSIS = Analysis(
@@ -49,5 +49,7 @@ ANALYSIS = Analysis(
     shared=USUAL,
     gives=_gives,
     in_report={Scope.SERIES: _if_wanted},
-    is_on_request=True,
+    requires_option=True,
+    lead_rank=60,
+    material_rank=-1,  # a weld's curve goes before an ordinary one
 )

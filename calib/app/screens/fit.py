@@ -52,7 +52,7 @@ def _with_choices(choices: Choices, gathered: Gathered | None) -> list[Analysis]
     return [
         each
         for each in map(analysis, ANALYSES)
-        if identifier(each.name) in choices.get("options", {}) or (each.is_on_request and kinds & set(each.tables))
+        if identifier(each.name) in choices.get("options", {}) or (each.requires_option and kinds & set(each.tables))
     ]
 
 
