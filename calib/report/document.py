@@ -58,6 +58,9 @@ class Value:
     interval: str
 
 
+SPECIMEN_COUNT = "Specimens"  # the label of that fact among those of what was tested
+
+
 @dataclass(frozen=True)
 class Summary:
     """What an analysis found, for a reader who does not know calib. Its texts may hold the marks of `typeset`."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from calib.core.accounts import NOT_FOR_DESIGN
 from calib.core.errors import listing
-from calib.report.document import Cell, Chapter, Document, Grid, Picture, Standing, Summary, Value
+from calib.report.document import SPECIMEN_COUNT, Cell, Chapter, Document, Grid, Picture, Standing, Summary, Value
 from calib.report.typeset import printed
 from calib.report.wording import capital, for_customer, in_words
 
@@ -16,6 +16,7 @@ STATEMENT = (
 )
 ROOM_FOR_WARNINGS = 900  # letters
 MOST_MENTIONED = 3
+MOST_CHANGES = 8  # rows on the first page
 _ROOM = 196  # mm between the letterhead and the signatures
 Names = Mapping[str, str]
 
@@ -46,6 +47,10 @@ class Section:
             Grid("", ("", "Constant", "Value", self.chapter.interval), rows, self.summary.values_note) if rows else None
         )
 
+    @property
+    def tables(self) -> tuple[Grid, ...]:
+        return tuple(grid for grid in (self.values, *self.summary.tables) if grid and grid.rows)
+
 
 @dataclass(frozen=True)
 class Front:
@@ -55,6 +60,9 @@ class Front:
     later_warnings: tuple[str, ...]
     mentions: tuple[str, ...]  # the first sentence of some further results
     others: tuple[Section, ...]
+    overview: Grid | None  # it takes the place of the main section's equations and tables, which follow later
+    changed: Grid | None  # on the first page
+    later_changed: Grid | None  # all of it, if the first page has only a part
 
     @property
     def all_warnings(self) -> tuple[str, ...]:
@@ -131,10 +139,28 @@ def front_of(document: Document) -> Front:
     mentions = tuple(
         f"{each.title}. {each.summary.sentences[0].partition('. ')[0].rstrip('.')}."
         for each in mentioned[:MOST_MENTIONED]
-        if each.finding
+        if each.finding and not document.overview
     )
-    facts = (*document.facts, *main.summary.tested)
-    return Front(main, facts, tuple(first), tuple(later) if len(later) > 1 else (), mentions, tuple(others))
+    # The overview counts all specimens, and the main section only its own.
+    tested = (fact for fact in main.summary.tested if not document.overview or fact[0] != SPECIMEN_COUNT)
+    return Front(
+        main,
+        (*document.facts, *tested),
+        tuple(first),
+        tuple(later) if len(later) > 1 else (),
+        mentions,
+        tuple(others),
+        document.overview,
+        *_split_changes(document.lab.changed),
+    )
+
+
+def _split_changes(changed: Grid | None) -> tuple[Grid | None, Grid | None]:
+    if changed is None or len(changed.rows) <= MOST_CHANGES:
+        return changed, None
+    shown = changed.rows[: MOST_CHANGES - 2]
+    note = f"These are the first {len(shown)} of {len(changed.rows)} changes. The next page lists them all."
+    return replace(changed, rows=shown, note=note), changed
 
 
 def figure_height(front: Front) -> float:
@@ -146,6 +172,10 @@ def figure_height(front: Front) -> float:
 
     rows = [len(grid.rows) + 2 for grid in main.summary.tables]
     taken = 3.8 * sum(1 if len(value) > 42 else 0.5 for _, value in front.facts) + 4.4 * lines([main.finding], 95)
-    taken += 4 * max(len(main.summary.values) + 2, sum(rows)) + 13 * min(2, len(main.summary.equations))
+    if front.overview:
+        taken += 3.6 * (len(front.overview.rows) + 3)
+    else:
+        taken += 4 * max(len(main.summary.values) + 2, sum(rows)) + 13 * min(2, len(main.summary.equations))
+    taken += 3.6 * (len(front.changed.rows) + 3) if front.changed else 0
     taken += 3.6 * lines([*front.warnings, *front.mentions], 125) + 6 * bool(front.warnings) + 6 * bool(front.mentions)
-    return min(148, max(88, _ROOM - taken))
+    return min(148, max(62 if front.overview or front.changed else 88, _ROOM - taken))

@@ -81,7 +81,7 @@ def _section(section: Section) -> dict[str, Any]:
         "tested": summary.tested,
         "picture": _picture(section, section.picture),
         "equations": [{"typst": each.typst, "label": label} for each, label in labelled if each],
-        "tables": list(filter(None, map(_grid, [section.values, *summary.tables]))),
+        "tables": list(map(_grid, section.tables)),
         "warnings": section.warnings,
     }
 
@@ -107,6 +107,9 @@ def _data(document: Document, logo: str | None) -> dict[str, Any]:
         "lab": list(filter(None, [lab.name, lab.address])),
         "issue": [("Number", lab.report_number or ""), ("Date", lab.date or ""), ("Revision", lab.revision or "")],
         "changes": " ".join(lab.changes),
+        "changed": _grid(front.changed),
+        "later_changed": _grid(front.later_changed),
+        "overview": _grid(front.overview),
         "facts": front.facts,
         "main": _section(front.main) | {"warnings": front.warnings},
         "mentions": front.mentions,

@@ -7,7 +7,7 @@ import numpy as np
 from calib.core.errors import counted
 from calib.core.results import Parameter, Result, Row, column_of
 from calib.loaders.levels import LEVEL_NAMES
-from calib.report.document import Cell, Grid, Value
+from calib.report.document import SPECIMEN_COUNT, Cell, Grid, Value
 from calib.report.numbers import percent, to_uncertainty
 from calib.report.typeset import figure, printed, span, sub
 from calib.report.wording import capital, in_words
@@ -110,7 +110,7 @@ def tested(
     result: Result, rows: Sequence[Row], ranges: dict[str, tuple[str, str, float]]
 ) -> tuple[tuple[str, str], ...]:
     """What was tested. `ranges` gives a label, a unit and a factor for some of the rows' columns."""
-    facts = [("Load ratio", ratio_of(result)), ("Specimens", tally(rows))]
+    facts = [("Load ratio", ratio_of(result)), (SPECIMEN_COUNT, tally(rows))]
     used = [row for row in rows if row["status"] != "excluded"]
     for key, (label, unit, factor) in ranges.items():
         if np.isfinite(found := factor * column_of(used, key)).any():

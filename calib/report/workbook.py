@@ -9,7 +9,7 @@ import xlsxwriter
 
 from calib.core.version import __version__
 from calib.report.calculator import write_calculators
-from calib.report.document import Chapter, Document
+from calib.report.document import Chapter, Document, Grid
 from calib.report.figures import Drawn
 from calib.report.front import STATEMENT, front_of
 from calib.report.sheets import MOST_COLUMNS, MOST_ROWS, Sheet, Styles
@@ -83,10 +83,24 @@ def _add_chart(charts: Sheet, points: Sheet, column: int, title: str, drawn: Dra
     return end
 
 
+def _write_as_printed(sheet: Sheet, grid: Grid | None) -> None:
+    if grid is None or not grid.rows:
+        return
+    sheet.row += 1
+    if grid.caption:
+        sheet.add([unmarked(grid.caption)], sheet.bold)
+    sheet.add(map(unmarked, grid.headers), sheet.styles(bold=True, bottom=1))
+    for row in grid.rows:
+        sheet.add((unmarked(cell.text) for cell in row), sheet.styles(text_wrap=True, valign="top"))
+    if grid.note:
+        sheet.paragraph("", unmarked(grid.note))
+    sheet.row += 1
+
+
 def _write_summary(sheet: Sheet, document: Document) -> None:
     """The datasheet's first page in words. The other sheets have its numbers as numbers."""
     front = front_of(document)
-    sheet.sheet.set_column(0, 0, 34)
+    sheet.sheet.set_column(0, 2, 34)
     sheet.add([document.title], sheet.styles(bold=True, font_size=14))
     for section in (front.main, *front.others):
         sheet.row += 1
@@ -96,13 +110,13 @@ def _write_summary(sheet: Sheet, document: Document) -> None:
             sheet.add([unmarked(equation.text)])
         for text in (*document.limits, *section.warnings) if section is front.main else section.warnings:
             sheet.paragraph("Warning", unmarked(text))
+        if section is front.main:
+            _write_as_printed(sheet, document.overview)
+            if document.lab.changes:
+                sheet.paragraph("Changes", unmarked(" ".join(document.lab.changes)))
+            _write_as_printed(sheet, document.lab.changed)
     sheet.row += 1
-    for label, text in (
-        *document.lab.facts,
-        *front.facts,
-        ("Changes", " ".join(document.lab.changes)),
-        ("", STATEMENT),
-    ):
+    for label, text in (*document.lab.facts, *front.facts, ("", STATEMENT)):
         if text:
             sheet.paragraph(unmarked(label), unmarked(text))
 

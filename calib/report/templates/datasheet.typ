@@ -42,11 +42,11 @@
 }
 #let below-figure = {
   if main.picture != none { note(main.picture.caption) }
-  equations(main.equations)
-  listings(main.tables)
+  if data.overview == none { equations(main.equations); listings(main.tables) } else { block(listing(data.overview, padding: 2.1pt)) }
   if data.mentions.len() > 0 { text(7.3pt, [#strong("Also in this report") #list(..data.mentions.map(said), spacing: 0.6em)]) }
   warnings(main.warnings)
   if given(data.changes) { block(text(7.3pt, [#strong("Changes. ")#said(data.changes)])) }
+  if data.changed != none { block(above: 0.5em, listing(data.changed, padding: 2.1pt)) }
   note(data.statement)
 }
 #let signatures = grid(
@@ -56,7 +56,7 @@
 #layout(room => {
   let factor = 1.0
   let needed(width) = (above-figure, below-figure, signatures).map(part => measure(block(width: width, part)).height).sum() + 3.6em.to-absolute()
-  let least = if main.picture == none { 0mm } else { 82mm }
+  let least = if main.picture == none { 0mm } else if data.overview == none and data.changed == none { 82mm } else { 52mm }
   while factor > 0.3 and (needed(room.width / factor) + least / factor) * factor > room.height { factor *= 0.97 }
   let (width, height) = (room.width / factor, room.height / factor)
   place(scale(factor * 100%, origin: top + left, block(width: width, height: height, {
@@ -73,6 +73,14 @@
 
 #if data.later_warnings.len() > 0 [= Further warnings on page 1
   #warnings(data.later_warnings)]
+#if data.later_changed != none [= All changes
+  #listing(data.later_changed)]
+#if data.overview != none {
+  heading(said(main.title))
+  facts(main.tested)
+  equations(main.equations)
+  listings(main.tables)
+}
 #for (place, section) in data.others.enumerate() {
   block(breakable: false, above: 1.4em, layout(room => {
     if place == 0 [= Further results]

@@ -43,7 +43,7 @@
 })
 #let least-width(shown) = column-widths(shown).map(array.first).sum()
 #let full-width(shown) = column-widths(shown).map(array.last).sum()
-#let listing(shown, rows: auto) = layout(room => {
+#let listing(shown, rows: auto, padding: 2.5pt) = layout(room => {
   let (caption, headers, numeric) = shown
   let rows = if rows == auto { shown.rows } else { rows }
   let widths = column-widths(shown)
@@ -60,7 +60,7 @@
     columns: columns,
     align: (x, y) => (if numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt } else { 0.3pt + luma(205) }),
-    inset: (x: 3.5pt * shrink, y: 2.5pt),
+    inset: (x: 3.5pt * shrink, y: padding),
     table.header(..headers.map(header => strong(said(header)))),
     ..rows.flatten().map(words => table.cell(breakable: false, said(words))),
   )
