@@ -3,6 +3,7 @@
 A value that is a string is somebody's own, such as a specimen's name or a header, and is never rewritten.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from string import Formatter
@@ -49,18 +50,32 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Option:
-    """An option by its Python keyword, with a value or without."""
+    """An option by its Python keyword, with a value or without. `key` is the left side of one that takes NAME=VALUE."""
 
     name: str
     value: object = None
+    key: str | None = None
 
     def __str__(self) -> str:
         return as_flag(self)
 
 
 @dataclass(frozen=True)
+class Command:
+    """Something to type, such as "calib check"."""
+
+    words: str
+
+    def __str__(self) -> str:
+        return f"`{self.words}`"
+
+
+@dataclass(frozen=True)
 class Items:
-    """Values in a row, with commas. Beyond `most`, only their number is given."""
+    """Values in a row, with commas. Beyond `most`, only their number is given.
+
+    Advice among them is left out for a reader who does not take it.
+    """
 
     items: tuple[Any, ...]
     most: int = 8
@@ -79,30 +94,39 @@ class Advice:
 
     @property
     def options(self) -> list[Option]:
-        return list(_options(self.text))
+        return [each for each in _leaves(self.text) if isinstance(each, Option)]
+
+    @property
+    def commands(self) -> list[Command]:
+        return [each for each in _leaves(self.text) if isinstance(each, Command)]
 
 
 def advice(template: str, /, **values: object) -> Advice:
     return Advice(text(template, **values))
 
 
-def _options(value: object) -> Iterable[Option]:
-    if isinstance(value, Option):
+def _leaves(value: object) -> Iterable[object]:
+    if isinstance(value, Text | Items):
+        for each in value.items if isinstance(value, Items) else dict(value.values).values():
+            yield from _leaves(each)
+    else:
         yield value
-    inner = (
-        [own for _, own in value.values] if isinstance(value, Text) else value.items if isinstance(value, Items) else ()
-    )
-    for each in inner:
-        yield from _options(each)
 
 
 def as_flag(option: Option) -> str:
+    """With quotes where a shell needs them."""
     flag = f"--{option.name.replace('_', '-')}"
-    return flag if option.value is None else f"{flag} {option.value}"
+    if option.value is None:
+        return flag
+    value = str(option.value) if option.key is None else f"{option.key}={option.value}"
+    if not re.fullmatch(r"[\w%‰=:.,+-]+", value):
+        value = f"'{value}'" if re.search(r'["$`!\\]', value) and "'" not in value else f'"{value}"'
+    return f"{flag} {value}"
 
 
 def as_keyword(option: Option) -> str:
-    return f"`{option.name}`" if option.value is None else f"`{option.name}={option.value!r}`"
+    value = option.value if option.key is None else {option.key: option.value}
+    return f"`{option.name}`" if value is None else f"`{option.name}={value!r}`"
 
 
 @dataclass(frozen=True)
@@ -142,8 +166,7 @@ def _shown(value: Any, spec: str, audience: Audience) -> str:
     if isinstance(value, Option):
         return audience.option(value)
     if isinstance(value, Items):
-        rest = f" and {len(value.items) - value.most} more" if len(value.items) > value.most else ""
-        return value.separator.join(_shown(each, spec, audience) for each in value.items[: value.most]) + rest
+        return _listed(value, spec, audience)
     if isinstance(value, Quantity):
         in_ksi = (value.unit, audience.units) == ("MPa", "us")
         number = _shown(value.value / MPA_PER_KSI if in_ksi else value.value, spec or "g", audience)
@@ -152,3 +175,9 @@ def _shown(value: Any, spec: str, audience: Audience) -> str:
     if isinstance(own := getattr(value, "text", None), Text):
         return render(own, audience)
     return audience.number(format(value, spec)) if hasattr(value, "__float__") else str(value)
+
+
+def _listed(value: Items, spec: str, audience: Audience) -> str:
+    kept = [each for each in value.items if not isinstance(each, Advice) or audience.takes(each)]
+    rest = f" and {len(kept) - value.most} more" if len(kept) > value.most else ""
+    return value.separator.join(_shown(each, spec, audience) for each in kept[: value.most]) + rest
