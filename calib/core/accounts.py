@@ -1,17 +1,18 @@
 """What became of each row, and whether it was measured at all."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import compress
 
 import numpy as np
 
 from calib.core.arrays import BoolArray
-from calib.core.errors import counted, listing
 from calib.core.results import Notice, Source
+from calib.core.text import Advice, items, text
 
 NOT_CLAIMED = "The stated survival is not claimed below the tested levels."
 NOT_FOR_DESIGN = "Do not design from them."
-SIMULATED = Notice("simulated", f"These data are simulated, not measured. {NOT_FOR_DESIGN}")
+LEAST_SQUARES_RUNOUT = "least squares cannot use runouts"
+SIMULATED = Notice("simulated", "These data are simulated, not measured. Do not design from them.")
 MIDDLES = Notice("interval-middles", "Each life between two inspections was taken as exact, at their geometric mean.")
 
 
@@ -28,13 +29,23 @@ def statuses(excluded: Iterable[str], runout: Iterable[bool]) -> list[str]:
     ]
 
 
-def exclusion_notices(names: Iterable[str], reasons: Iterable[str]) -> list[Notice]:
+def exclusion_notices(
+    names: Iterable[str], reasons: Iterable[str], remedies: Mapping[str, Advice] | None = None
+) -> list[Notice]:
+    """A reason is printed on the datasheet as it stands, so the advice for it is given apart, in `remedies`."""
     by_reason: dict[str, list[str]] = {}
     reasons = list(reasons)
     for name, reason in zip(compress(names, reasons), filter(None, reasons), strict=True):
-        by_reason.setdefault(reason, []).append(name)
+        by_reason.setdefault(reason, []).append(str(name))
+    one, several = "1 specimen left out ({reason}): {names}.", "{count} specimens left out ({reason}): {names}."
     return [
-        Notice("rows-excluded", f"{counted(len(left_out), 'specimen')} left out ({reason}): {listing(left_out)}.")
+        Notice(
+            "rows-excluded",
+            text(
+                one if len(left_out) == 1 else several, count=len(left_out), reason=str(reason), names=items(left_out)
+            ),
+            (remedies or {}).get(reason, ()),
+        )
         for reason, left_out in by_reason.items()
     ]
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib.core.arrays import FloatArray, floats
+from calib.core.text import Quantity, Term, Text, as_text, text
 
 # Both are in the units of `mean_effect`: shares of the fatigue strength.
 NEGLIGIBLE = 0.01
@@ -50,11 +51,18 @@ class LoadRatio:
     words: str = field(default="", compare=False)  # said in place of the value
 
     def __str__(self) -> str:
+        return str(self.text)
+
+    @property
+    def text(self) -> Text:
+        """A customer reads the term for a ratio as "R =", so only a number may follow it."""
         if self.words:
-            return self.words
+            return as_text(self.words)
         if np.isnan(self.value):
-            return f"{self.held.value} not stated"
-        return f"{self.held.value} {self.value:g}" if self.held.is_ratio else f"{self.held.value} {self.value:.4g} MPa"
+            return text("{held} not stated", held=self.held.value)
+        if self.held.is_ratio:
+            return text("{held} {value:g}", held=Term(self.held.value), value=self.value)
+        return text("{held} {value:.4g}", held=Term(self.held.value), value=Quantity(self.value, "MPa"))
 
     @property
     def is_fully_reversed(self) -> bool:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from calib.core.errors import counted, listing
 from calib.core.load_ratio import LoadRatio
 from calib.core.results import Notice
 from calib.core.tables import Table
+from calib.core.text import Option, advice, items, text
 from calib.loaders.geometry import geometries
 from calib.loaders.ratios import series_in_use
 from calib.models.lives import Lives
@@ -39,42 +39,56 @@ class Loading:
         if self.ratio is None or self.ratio.span is None:
             return []
         low, high = self.ratio.span
-        message = f"The {self.ratio.held.value} wanders from {low:g} to {high:g}. The tests count as one series, at"
-        return [Notice("ratio-wanders", f"{message} {self.ratio.value:g}.")]
+        said = text(
+            "The {held} wanders from {low:g} to {high:g}. The tests count as one series, at {value:g}.",
+            held=self.ratio.held.value,
+            low=low,
+            high=high,
+            value=self.ratio.value,
+        )
+        return [Notice("ratio-wanders", said)]
 
 
 def loading(table: Table) -> Loading:
     series = list(series_in_use(table))
     if len(shapes := geometries(table)) > 1:
-        message = f"These tests mix geometries ({listing(sorted(map(str, shapes)))}), so the constants describe none"
-        advice = "Choose one with --where, or use `calib fit notch`."
-        return Loading(mixed=Notice("mixed-ratios", f"{message} of them. {advice}"))
+        said = text(
+            "These tests mix geometries ({shapes}), so the constants describe none of them.",
+            shapes=items(sorted(map(str, shapes))),
+        )
+        remedy = advice("Choose one with {where}, or use `calib fit notch`.", where=Option("where"))
+        return Loading(mixed=Notice("mixed-ratios", said, remedy))
     if len(series) < 2:
         return Loading(series[0] if series else None)
     column = next((name for name in ("strain_ratio", "stress_ratio", "mean_stress") if name in table.headers), None)
-    remedy = "`calib report` fits each ratio apart, and the effect of the mean stress"
+    remedy = advice("`calib report` fits each ratio apart, and the effect of the mean stress.")
     if column and len(np.unique(table.numbers[column])) <= len(table) / 2:
-        remedy = f"Use --by {column} or --where {column}=VALUE"
-    message = (
-        f"These tests mix load ratios ({listing(series)}) and were pooled, so the constants describe none "
-        f"of them and no design values are given. {remedy}."
+        remedy = advice("Use {by} or {where}.", by=Option("by", column), where=Option("where", f"{column}=VALUE"))
+    said = text(
+        "These tests mix load ratios ({ratios}) and were pooled, so the constants describe none of them and no "
+        "design values are given.",
+        ratios=items(series),
     )
-    return Loading(mixed=Notice("mixed-ratios", message))
+    return Loading(mixed=Notice("mixed-ratios", said, remedy))
 
 
 def sample_notices(lives: Lives) -> list[Notice]:
     notices = []
     if (failures := int(lives.failed.sum())) < FEW_FAILURES:
-        message = (
-            f"Only {counted(failures, 'specimen')} failed. Design values usually rest on {FEW_FAILURES} or more, "
-            "so treat these as preliminary."
+        template = (
+            "Only 1 specimen failed. Design values usually rest on {usual} or more, so treat these as preliminary."
+            if failures == 1
+            else "Only {count} specimens failed. Design values usually rest on {usual} or more, so treat these as "
+            "preliminary."
         )
-        notices.append(Notice("few-specimens", message))
+        notices.append(Notice("few-specimens", text(template, count=failures, usual=FEW_FAILURES)))
     if lives.failure_levels < FEW_LEVELS:
-        message = (
-            f"Specimens failed at only {counted(lives.failure_levels, 'level')}, too few to check the curve's shape."
+        template = (
+            "Specimens failed at only 1 level, too few to check the curve's shape."
+            if lives.failure_levels == 1
+            else "Specimens failed at only {count} levels, too few to check the curve's shape."
         )
-        notices.append(Notice("few-levels", message))
+        notices.append(Notice("few-levels", text(template, count=lives.failure_levels)))
     return notices
 
 
@@ -87,16 +101,17 @@ def scatter_notices(lives: Lives) -> list[Notice]:
     residuals = y - x * (x @ y) / (x @ x)
     scatter = float(np.sqrt(residuals @ residuals / (len(y) - 2)))
     if scatter > MOST_SCATTER:
-        message = (
-            f"The longest and shortest lives differ by a factor of {10 ** np.ptp(residuals):,.0f} once the level is "
-            "allowed for, far more than fatigue tests scatter. Are units, columns or series mixed? `calib check` "
-            "shows how each row was read."
+        said = text(
+            "The longest and shortest lives differ by a factor of {factor:,.0f} once the level is allowed for, far "
+            "more than fatigue tests scatter.",
+            factor=10 ** np.ptp(residuals),
         )
-        return [Notice(WILD_SCATTER, message)]
+        remedy = advice("Are units, columns or series mixed? `calib check` shows how each row was read.")
+        return [Notice(WILD_SCATTER, said, remedy)]
     if 1e-9 < scatter < LEAST_SCATTER and len(y) > 4:
         message = (
             "The failures lie within about 1 % of one line, far closer than fatigue tests do. If these lives are means "
-            "or were read off a curve, the intervals and design values are too hopeful."
+            "or were read off a curve, the intervals and design values are too optimistic."
         )
         return [Notice("scatter-too-small", message)]
     return []

@@ -11,6 +11,7 @@ from calib.core.arrays import FloatArray
 from calib.core.errors import CalibError, InputError, require_choice
 from calib.core.results import Notice, Result, in_units
 from calib.core.tables import Table
+from calib.core.text import Option, advice, text
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource, read_kind, unused_table
 from calib.loaders.selection import split
@@ -39,9 +40,10 @@ def analyse(
         try:
             groups[group] = _stamped(fit(rows), rows)
         except CalibError as error:
-            notices.append(Notice("group-not-fitted", f"{by} = {group} could not be fitted. {error}"))
+            said = text("{by} = {group} could not be fitted. {cause}", by=by, group=group, cause=error.text)
+            notices.append(Notice("group-not-fitted", said, error.advice))
     if not groups:
-        raise InputError(f"No group could be fitted. {notices[0].message}")
+        raise InputError(text("No group could be fitted. {cause}", cause=notices[0].text), *notices[0].advice)
     can_compare = compare is not None and len(groups) > 1
     comparison = compare({group: tables[group] for group in groups}) if compare and can_compare else Result(name)
     return in_units(
@@ -92,7 +94,7 @@ def checked_fix(fix: Mapping[str, float] | None, names: Iterable[str]) -> dict[s
     for name, value in (fix or {}).items():
         require_choice("constant to fix", name, known)
         if not np.isfinite(value):
-            raise InputError(f"--fix {name} needs a finite number, not {value}.")
+            raise InputError(text("{flag} needs a finite number, not {value}.", flag=Option("fix", name), value=value))
     return {name: float(value) for name, value in (fix or {}).items()}
 
 
@@ -112,7 +114,10 @@ def first_and_more(
     """For an analysis of one table or several. The first is left for `analyse` to read."""
     first, *others = cast("list[TableSource]", tables if isinstance(tables, list | tuple) else [tables])
     if others and (by or reading.get("exclude")):
-        raise InputError("--by and --exclude work on one table. For several, list them in a campaign.toml.")
+        raise InputError(
+            text("{by} and {exclude} work on one table.", by=Option("by"), exclude=Option("exclude")),
+            advice("For several, list them in a campaign.toml."),
+        )
     more = [read_kind(each, kinds, reading) for each in others]
     for each in more:
         each.require_kind(kinds, f"`fit {name}`")

@@ -4,6 +4,7 @@ from calib.core.accounts import NOT_CLAIMED
 from calib.core.arrays import FloatArray, outside
 from calib.core.load_ratio import FULLY_REVERSED, LoadRatio
 from calib.core.results import Notice
+from calib.core.text import Quantity, Term, Text, text
 from calib.models.curves.curve import LifeCurve
 
 
@@ -12,18 +13,42 @@ def curve_notices(
 ) -> list[Notice]:
     notices = []
     if (tested := curve.tested) is not None and (beyond := levels[outside(levels, tested)]).size:
-        low, high = f"{beyond.min():.4g}", f"{beyond.max():.4g}"
-        kind, unit = ("strain", "") if curve.is_in_strain else ("stress", " MPa")
-        at = f"a {kind} amplitude of {low}" if low == high else f"{kind} amplitudes from {low} to {high}"
-        span = f"{tested[0]:.4g} to {tested[1]:.4g}{unit}"
-        message = f"Lives at {at}{unit} are extrapolated: the {curve.name} was tested from {span}."
-        below = f" {NOT_CLAIMED}" if is_for_design and beyond.min() < tested[0] else ""
-        notices.append(Notice("extrapolation", message + below))
+        said = _extrapolated(curve, float(beyond.min()), float(beyond.max()), tested)
+        notices.append(
+            Notice("extrapolation", not_claimed(said) if is_for_design and beyond.min() < tested[0] else said)
+        )
     if curve.level in ("stress", "strain"):
-        message = f"The {curve.name} does not say that its level is an amplitude. It was taken as one."
-        notices.append(Notice("level-kind-unstated", message))
+        said = text("The {curve} does not say that its level is an amplitude. It was taken as one.", curve=curve.name)
+        notices.append(Notice("level-kind-unstated", said))
     if not curve.holds_at.matches(tests_at or FULLY_REVERSED):
-        holds = "holds" if curve.load_ratio else "is taken to hold"
-        ran = f"ran at {tests_at}. No mean-stress correction is made" if tests_at else "are taken to be at the same"
-        notices.append(Notice("curve-ratio", f"The {curve.name} {holds} at {curve.holds_at}, and these tests {ran}."))
+        holds = "The {curve} holds at {ratio}" if curve.load_ratio else "The {curve} is taken to hold at {ratio}"
+        template = (
+            "{holds}, and these tests ran at {ratio}. No mean-stress correction is made."
+            if tests_at
+            else "{holds}, and these tests are taken to be at the same."
+        )
+        said = text(template, holds=text(holds, curve=curve.name, ratio=curve.holds_at), ratio=tests_at)
+        notices.append(Notice("curve-ratio", said))
     return notices
+
+
+def not_claimed(said: Text) -> Text:
+    """For an extrapolation below the tested levels."""
+    return text("{said} {caveat}", said=said, caveat=text(NOT_CLAIMED))
+
+
+def _extrapolated(curve: LifeCurve, low: float, high: float, tested: tuple[float, float]) -> Text:
+    kind, unit = ("strain", "") if curve.is_in_strain else ("stress", "MPa")
+    return text(
+        "Lives at a {kind} amplitude of {high:.4g} are extrapolated: the {curve} was tested from {first:.4g} to "
+        "{last:.4g}."
+        if f"{low:.4g}" == f"{high:.4g}"
+        else "Lives at {kind} amplitudes from {low:.4g} to {high:.4g} are extrapolated: the {curve} was tested from "
+        "{first:.4g} to {last:.4g}.",
+        kind=Term(kind),
+        low=Quantity(low, unit, shows_unit=False),
+        high=Quantity(high, unit),
+        curve=curve.name,
+        first=Quantity(tested[0], unit, shows_unit=False),
+        last=Quantity(tested[1], unit),
+    )

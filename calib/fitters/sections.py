@@ -14,6 +14,12 @@ K = TypeVar("K", bound=Curve)
 MOST_TESTS_STORED = 5000  # more would pass the size that a material file may have
 
 
+def stored_warnings(result: Result) -> tuple[str, ...]:
+    """Predictions and exports repeat these, so they hold no advice, and nothing on what was read off this one fit."""
+    of_reading_off = ("extrapolation",) if result.analysis in ("sn", "strain-life") else ()
+    return tuple(str(notice.text) for notice in result.warnings if notice.code not in of_reading_off)
+
+
 def fit_of(result: Result, names: Mapping[str, str], tested: Mapping[str, str], **more: Any) -> Fit:
     """`names` maps the file's keys to the result's parameters, and `tested` its ranges to the result's columns."""
     rows = [row for row in result.tables.get("specimens") or result.tables["tests"] if row["status"] == "failure"]
@@ -39,7 +45,7 @@ def fit_of(result: Result, names: Mapping[str, str], tested: Mapping[str, str], 
             for key, each in parameters.items()
             if not each.fixed
         },
-        "warnings": tuple(notice.message for notice in result.warnings),
+        "warnings": stored_warnings(result),
     }
     return Fit(**facts | more)
 

@@ -10,12 +10,23 @@ import numpy as np
 from scipy import special
 
 from calib.core.arrays import BoolArray, FloatArray
-from calib.core.errors import listing
 from calib.core.results import Notice
+from calib.core.text import Text, advice, items, text
 from calib.fitters.stress_life.curve_fit import CurveFit
 
 OUTLIER_RISK = 0.05
 COOK_LIMIT = 1.0
+# For one specimen, and for several.
+_FLAGGED = {
+    "outlier": (
+        "{names} lies further from the curve than the scatter explains. It was kept in the fit.",
+        "{names} lie further from the curve than the scatter explains. They were kept in the fit.",
+    ),
+    "influential": (
+        "{names} has a strong influence on the curve. It was kept in the fit.",
+        "{names} each have a strong influence on the curve. They were kept in the fit.",
+    ),
+}
 
 
 def diagnose(curve: CurveFit, names: Iterable[str]) -> tuple[FloatArray, BoolArray, BoolArray, list[Notice]]:
@@ -36,18 +47,16 @@ def diagnose(curve: CurveFit, names: Iterable[str]) -> tuple[FloatArray, BoolArr
     return inner, outlying, influential, flag_notices(names, outlying, influential)
 
 
-def specimen_title(name: str) -> str:
-    return f"Specimen {name}" if name[:1].isdigit() else name
+def specimen_title(name: str) -> str | Text:
+    return text("Specimen {name}", name=name) if name[:1].isdigit() else name
 
 
 def flag_notices(names: Iterable[str], outlying: BoolArray, influential: BoolArray) -> list[Notice]:
     notices = []
-    for code, rows, what in (
-        ("outlier", outlying, "further from the curve than its scatter explains"),
-        ("influential", influential, "placed so as to move the curve alone"),
-    ):
-        if np.count_nonzero(rows):
-            named = listing(map(specimen_title, np.array(names)[rows]))
-            message = f"{named}: {what}. Check the record and the fracture; calib has left it in."
-            notices.append(Notice(code, message))
+    for code, rows in (("outlier", outlying), ("influential", influential)):
+        if count := np.count_nonzero(rows):
+            one, several = _FLAGGED[code]
+            named = items(map(specimen_title, np.array(names)[rows].tolist()))
+            said = text(one if count == 1 else several, names=named)
+            notices.append(Notice(code, said, advice("Check the record and the fracture.")))
     return notices
