@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.core.results import Result, Row, column_of
 from calib.material.fits import Constants, Curve, DesignCurve, Fit, SequenceTests, Specimens, Tests, Uncertainty
+from calib.material.schema import MeanStress, OnSequences
 from calib.models.curves.curve import LifeCurve
 
 C = TypeVar("C", bound=Constants)
@@ -88,7 +89,11 @@ def section(
     kind: type[C], result: Result, names: Mapping[str, str], fit: Fit, may_be_open: tuple[str, ...] = (), **more: Any
 ) -> C | None:
     values = determined(result, names, may_be_open)
-    return None if values is None else kind(fit=fit, **values, **more)
+    if values is None:
+        return None
+    table = kind(fit=fit, **values, **more)
+    # These are stored with their tests, which a design life must not use once the constant is changed by hand.
+    return table.with_checksum() if isinstance(table, MeanStress | OnSequences) else table
 
 
 def curve_fit_of(result: Result, names: Mapping[str, str], level_column: str) -> Fit:
@@ -123,4 +128,4 @@ def with_design_curve(table: K, result: Result, **options: Any) -> K:
             stored = DesignCurve(reliability=reliability, confidence=confidence, points=points)
             table = table.model_copy(update={"design": stored})
     assert table.fit is not None
-    return table.model_copy(update={"fit": table.fit.model_copy(update=more | {"checksum": table.checksum()})})
+    return table.model_copy(update={"fit": table.fit.model_copy(update=more)}).with_checksum()

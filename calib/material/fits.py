@@ -141,6 +141,20 @@ class Fit(Section):
 class Constants(Section):
     fit: Fit | None = None
 
+    def _determined(self) -> dict[str, Any]:
+        return {key: getattr(self, key, None) for key in (self.fit.uncertainty if self.fit else ())}
+
+    def checksum(self) -> str:
+        """Of all that the tests determined, so that a change by hand shows."""
+        return sha256(json.dumps(self._determined(), sort_keys=True).encode())[:12]
+
+    def with_checksum(self) -> Self:
+        return self.model_copy(update={"fit": self.fit and self.fit.model_copy(update={"checksum": self.checksum()})})
+
+    @property
+    def is_edited(self) -> bool:
+        return self.fit is not None and self.fit.checksum not in (None, self.checksum())
+
 
 class AtRatio(Constants):
     """Constants that hold at one load ratio. `tested_at` says it in words."""
@@ -210,11 +224,5 @@ class DesignCurve(Section):
 class Curve(AtRatio):
     design: DesignCurve | None = None
 
-    def checksum(self) -> str:
-        """Of all that the tests determined, so that a change by hand shows."""
-        determined = self.model_dump(exclude={*AtRatio.model_fields, "level"}, exclude_defaults=True)
-        return sha256(json.dumps(determined, sort_keys=True).encode())[:12]
-
-    @property
-    def is_edited(self) -> bool:
-        return self.fit is not None and self.fit.checksum not in (None, self.checksum())
+    def _determined(self) -> dict[str, Any]:
+        return self.model_dump(exclude={*AtRatio.model_fields, "level"}, exclude_defaults=True)

@@ -99,6 +99,9 @@ class RuleConstants(OnSequences):
     rank: int | None = None
     constants: dict[str, float] = Field(default_factory=dict)
 
+    def _determined(self) -> dict[str, float]:
+        return self.constants
+
 
 class Notch(Section):
     peterson_mm: Positive | None = None

@@ -122,9 +122,11 @@ def _on_envelope(material: Material, top: float, zeta: float, notices: list[Noti
     if (line := material.limiting_line) is None:
         raise InputError("a=limiting-line needs [limiting_line] in the material.")
     if ranges := _beyond_ranges(line, top, zeta):
+        tests = block_results(material)
+        instead = TOLERANCE_LINE if tests and tests.trends(TREND_CONFIDENCE) else "design"
         raise InputError(
             f"The limiting line holds for {ranges}. These loads have ζ = {zeta:.3g} and {top:.4g} MPa, where it is "
-            "unsafe. Use a=design."
+            f"unsafe. Use a={instead}."
         )
     a, pooled = float(limiting_line(top, zeta, line.A_MPa, line.d, line.a0)), material.a_factor
     if line.fit is None or not line.fit.tested:

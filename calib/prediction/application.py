@@ -21,13 +21,20 @@ from calib.prediction.design_trials import Design, design_by_bound, design_of
 from calib.prediction.fitted_constants import Trial
 from calib.prediction.guards import TestedMeans, guard_steps
 from calib.prediction.load_case import LoadCase, can_refer_to, no_compression, weld_of
-from calib.prediction.material_notices import NO_CREDIT, NO_ORDER_CREDIT, UNTESTED_ORDER, section_notices
+from calib.prediction.material_notices import (
+    NO_CREDIT,
+    NO_ORDER_CREDIT,
+    UNTESTED_ORDER,
+    edited_constant,
+    section_notices,
+)
 from calib.prediction.rule_choice import Calibration, Settings, as_calibrated, calibration_of, chosen_rule
 from calib.rules import RULES
 from calib.rules.base import DamageRule, History
 from calib.rules.conversion import Conversion
+from calib.rules.corrections import CORRECTIONS
 from calib.rules.functional import Combined
-from calib.rules.linear import Consequent, Miner, Relative
+from calib.rules.linear import Consequent, CortenDolan, Miner, Relative
 from calib.rules.steps import Steps
 
 INFINITE = "infinite: no step does damage by this rule"
@@ -114,6 +121,9 @@ class Application:
         if self._knows_its_means:
             notices += self._tested_means.notices(steps.stress, steps.means)
         notices += section_notices(case.material, curve, self.calibration.section)
+        is_fitted = case.correction in CORRECTIONS and CORRECTIONS[case.correction].fitted_as
+        if is_fitted and case.states_means and case.material.mean_stress and case.material.mean_stress.is_edited:
+            notices.append(edited_constant("mean-stress"))
         own_means = np.nan_to_num(self.conversion.reference.mean_at(steps.stress))
         if self.conversion.correction == "none" and not np.allclose(steps.means, own_means):
             why = "as the weld rules count only the range" if weld_of(case.material, steps) else "as asked"
@@ -178,15 +188,18 @@ class Application:
 
     @property
     def _is_unproven_in_an_order(self) -> bool:
-        """Whether a rule that follows the order of the loads was calibrated on tests that lack an order.
+        """Whether a rule was calibrated on tests that lack an order.
 
         Block tests alone do serve for loads that repeat.
         """
         orders, changes_level = self.calibration.orders, np.ptp(self.history.lives.clip(max=1e300)) > 0
+        if self.settings:
+            return False
+        if isinstance(self.rule, Relative | CortenDolan):
+            # They know no order, but their constant takes up the effect of the one that was tested.
+            return orders == 1
         is_lacking = orders == 1 or (orders == 0 and self.history.prior > 0)
-        return bool(
-            is_lacking and changes_level and not self.settings and not isinstance(self.rule, Miner | Consequent)
-        )
+        return bool(is_lacking and changes_level and not isinstance(self.rule, Miner | Consequent))
 
     @property
     def rule_notices(self) -> list[Notice]:

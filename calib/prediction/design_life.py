@@ -19,6 +19,7 @@ from calib.rules.base import History
 from calib.rules.conversion import Conversion
 from calib.rules.steps import Steps
 
+DISTINCT_LEVELS = 0.05  # in ln S; a rule's own scatter counts in full from this distance between the steps
 OWN = "The design life is read off the fit's own design curve."
 BY_TOLERANCE = "The curve is lowered by the tolerance factor of its own tests."
 BY_SCATTER = "The curve is lowered by its stated scatter, which is taken as exact."
@@ -150,10 +151,11 @@ def _on_own_curve(
     with np.errstate(invalid="ignore", divide="ignore"):
         offset = float(weights @ np.nan_to_num(np.log(design.line_life(levels) / for_rules(curve).line_life(levels))))
     # At one level every rule gives the curve's own life, whatever its tests' scatter was.
-    if not rule_scatter or np.ptp(levels) == 0:
+    share = min(float(np.ptp(np.log(levels))) / DISTINCT_LEVELS, 1.0)
+    if not rule_scatter or not share:
         return Lowered(design, how, offset)
     own_scatter = spread_of(curve)
-    further = offset * (rule_scatter / own_scatter - 1) if rule_scatter > own_scatter > 0 else 0.0
+    further = share * offset * (rule_scatter / own_scatter - 1) if rule_scatter > own_scatter > 0 else 0.0
     return Lowered(_moved(design, further), how, offset + further)
 
 

@@ -125,7 +125,7 @@ def _sequence_tests(
 def _of_mean_stress(case: LoadCase) -> Iterator[FittedConstant]:
     section = case.material.mean_stress
     key = CORRECTIONS[case.correction].fitted_as if case.correction in CORRECTIONS else None
-    if key is None or section is None or section.fit is None or key not in section.fit.uncertainty:
+    if key is None or section is None or section.fit is None or section.is_edited or key not in section.fit.uncertainty:
         return
 
     def set_to(trial: Trial, value: float) -> Trial:

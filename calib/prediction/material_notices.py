@@ -15,6 +15,14 @@ UNTESTED_ORDER = Notice(
 )
 
 
+def edited_constant(whose: str) -> Notice:
+    message = (
+        f"The {whose} constant was changed by hand after its fit. It is taken as exact, and the design life has no "
+        "margin for its error."
+    )
+    return Notice("constant-edited", message)
+
+
 def section_notices(material: Material, curve: LifeCurve, calibration: Calibrated) -> list[Notice]:
     section, notices = material.strain_life if curve.is_in_strain else material.stress_life, []
     assert section is not None
@@ -33,6 +41,8 @@ def section_notices(material: Material, curve: LifeCurve, calibration: Calibrate
             "the knee, and can be far too long near it. Write the report again."
         )
         notices.append(Notice("design-curve-missing", message))
+    if calibration.is_edited:
+        notices.append(edited_constant("rule's"))
     if isinstance(calibration, RuleConstants) and calibration.fit:
         notices += [Notice("calibration-has-warnings", message) for message in calibration.fit.warnings]
     if calibration.load_ratio and not calibration.load_ratio.matches(curve.holds_at):

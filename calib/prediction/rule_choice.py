@@ -31,7 +31,7 @@ class Calibration:
 
     @property
     def uncertainty(self) -> Mapping[str, Uncertainty]:
-        return self.section.fit.uncertainty if self.section.fit else {}
+        return self.section.fit.uncertainty if self.section.fit and not self.section.is_edited else {}
 
     def is_bound_for(self, confidence: Confidence) -> bool:
         """Whether its a is a tolerance bound at this survival and confidence."""

@@ -137,6 +137,41 @@ def test_one_order_cannot_tell_theta_from_a_weak_batch_and_earns_no_credit():
     assert "one-order" in codes(calib.predict(material, loads(*steps), rule="damage-curve"))
 
 
+@pytest.mark.parametrize("rule", ["miner-relative", "corten-dolan"])
+def test_a_sum_from_one_order_earns_no_credit_in_the_other(rule):
+    tests = two_step(scatter=0.02)
+    low_high = tests[tests.iloc[:, 0] < tests.iloc[:, 1]]
+    given = calib.Material(stress_life=TYPED)
+    material = material_of(calib.fit_rules(low_high, material=given)).model_copy(
+        update={"stress_life": given.stress_life}
+    )
+    steps = (400, 0.4 * life(400)), (260, np.inf)
+    assert predicted(material, *steps, rule=rule)[1] <= predicted(material, *steps, rule="miner")[1]
+    assert "one-order" in codes(calib.predict(material, loads(*steps), rule=rule))
+
+
+def test_a_constant_that_was_changed_by_hand_is_taken_as_typed(write):
+    material = analysed(write(walker_campaign().to_csv(index=False)))[1]
+    assert "constant-edited" not in codes(calib.predict(material, loads((180, 1, 540))))
+    edited = material.model_copy(update={"mean_stress": material.mean_stress.model_copy(update={"gamma": 0.9})})
+    assert "constant-edited" in codes(calib.predict(edited, loads((180, 1, 540))))
+    assert predicted(edited, (180, 1, 540)) == pytest.approx(predicted(material, (180 * 4**0.1, 1, 0)))
+
+
+def test_a_theta_that_was_changed_by_hand_leaves_its_tests_aside():
+    curve = calib.fit_sn(
+        pd.DataFrame({"stress_amplitude_MPa": (level := np.resize([250.0, 400], 12))}).assign(
+            cycles=life(level) * noise(12)
+        )
+    )
+    material = material_of(curve, calib.fit_kosut(two_step(), material=material_of(curve)))
+    edited = material.model_copy(update={"kosut": material.kosut.model_copy(update={"theta": 0.8})})
+    steps = (400, 0.3 * life(400)), (250, np.inf)
+    assert "constant-edited" in codes(calib.predict(edited, loads(*steps), rule="kosut"))
+    typed = calib.Material(stress_life=material.stress_life, kosut={"theta": 0.8})
+    assert predicted(edited, *steps, rule="kosut") == predicted(typed, *steps, rule="kosut")
+
+
 def test_both_orders_tell_theta_from_a_weak_batch():
     fit = calib.fit_kosut(two_step(batch=0.75, scatter=0.001), material=calib.Material(stress_life=TYPED))
     assert (values(fit)["life_factor"], values(fit)["theta_with_life_factor"]) == pytest.approx((0.75, 0.26), abs=0.004)

@@ -38,7 +38,7 @@ def _constants(result: Result, row: Row) -> RuleConstants:
         orders=conventions["orders"],
         tests=sequence_tests_of(result, used, "cycles") if row["rule"] == "miner" else None,
         fit=fit,
-    )
+    ).with_checksum()
 
 
 def _is_usable(row: Row) -> bool:

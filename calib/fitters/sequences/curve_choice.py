@@ -66,14 +66,14 @@ def _degrees(text: str) -> float:
 
 
 def _distance(tests: Conditions, table: Table, in_strain: bool) -> tuple[int, ...]:
-    """What is known to differ counts most, and what is only unknown least."""
+    """The kind of control counts most, then what is known to differ, and least what is only unknown."""
     curve = Conditions.of(table)
     are_stated = tests.ratio is not None and curve.ratio is not None
     stated = tests.ratio or curve.ratio
     return (
+        is_strain_controlled(table) != in_strain,
         len(tests.differences(curve)),
         are_stated and not (tests.ratio and curve.ratio and tests.ratio.matches(curve.ratio)),
-        is_strain_controlled(table) != in_strain,
         -len(tests.groups & curve.groups),
         -len(tests.others.keys() & curve.others.keys()),
         0 if are_stated or stated is None else 1 if stated.is_fully_reversed else 2,

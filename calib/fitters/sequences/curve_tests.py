@@ -11,6 +11,7 @@ from calib.core.results import Notice
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
 from calib.fitters.sequences.curve_choice import condition_notices, nearest_curves
 from calib.fitters.stress_life.sn import adopted_curve
+from calib.loaders.levels import is_strain_controlled
 from calib.loaders.ratios import series_in_use
 from calib.loaders.read import TableSource, read_kind
 from calib.loaders.selection import selected_like
@@ -38,6 +39,12 @@ class CurveTests:
         notices = [notice.about(source) for notice in own]
         if not self.was_named:
             notices.append(Notice("curve-chosen", f"Constant-amplitude lives come from the tests in {source}."))
+        if is_strain_controlled(self.table) and not self.curve.is_in_strain:
+            message = (
+                f"The tests in {source} ran in strain control. Their stresses are taken as an S-N curve, which may "
+                "not hold for tests in load control."
+            )
+            notices.append(Notice("curve-control", message))
         return [*notices, *self.of_conditions]
 
 
