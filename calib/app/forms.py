@@ -1,11 +1,13 @@
 """What a form sent, and the controls that a page shows."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from calib.core.errors import CalibError, InputError
+from calib.core.notices import Notice
+from calib.core.text import Advice, Audience, Option, as_text, render_with_advice
 from calib.loaders.cells.numbers import read_number
+from calib.loaders.cells.questions import Question
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,29 @@ class Control:
     hint: str = ""
 
 
-def in_app(error: CalibError) -> str:
-    """Without the advice to type an option, since there is nowhere to type it."""
-    sentences = re.split(r"(?<=[.?])\s+", str(error))
-    kept = [sentences[0], *(each for each in sentences[1:] if not re.search(r"(?<![\w-])--[a-z]|`", each))]
-    return re.sub(r"(?<![\w-])--([a-z][\w-]*)", lambda option: f'"{option[1].replace("-", " ")}"', " ".join(kept))
+def _audience(labels: Mapping[str, str]) -> Audience:
+    """For a screen that offers the options in `labels`. Advice that its user could not follow is left out."""
+
+    def in_words(option: Option) -> str:
+        name = f'"{labels.get(option.name) or option.name.replace("_", " ")}"'
+        value = option.value if option.key is None else f"{option.key} = {option.value}"
+        return name if value is None else f"{name} set to {value}"
+
+    def can_follow(advice: Advice) -> bool:
+        return not advice.commands and all(option.name in labels for option in advice.options)
+
+    return Audience(option=in_words, takes=can_follow)
+
+
+def in_app(
+    said: CalibError | Notice | Question,
+    labels: Mapping[str, str] | None = None,
+    instead: Mapping[str, str] | None = None,
+) -> str:
+    """`instead` holds what to do on this screen where the advice names an option, by that option's name."""
+    named = {option.name for each in said.advice for option in each.options}
+    remedies = [sentence for name, sentence in (instead or {}).items() if name in named]
+    return " ".join([render_with_advice(as_text(said.text), said.advice, _audience(labels or {})), *remedies])
 
 
 def number_in(text: str, label: str) -> float | None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from calib.core.arrays import BoolArray, FloatArray
 from calib.core.errors import InputError
 from calib.core.results import FrozenMap, Notice, Source
+from calib.core.text import Command, Option, advice, text
 from calib.core.typed import Typed
 
 if TYPE_CHECKING:
@@ -67,7 +68,7 @@ class Table:
     selection: tuple[str, ...] = ()
     chosen: tuple[tuple[str, str], ...] = ()  # the columns and values that these rows were selected by
     title: str = ""
-    problem: str = ""  # for a record: why it is no table of tests
+    problem: InputError | None = None  # for a record: why it is no table of tests
     reading: Reading = Reading()
     conditions: Mapping[str, str] = field(default_factory=dict)  # from its title block
     heading: str = ""  # the first line of that block
@@ -128,19 +129,22 @@ class Table:
             return self
         return replace(self, excluded=np.where(rows & self.in_use, reason, self.excluded))
 
-    def require_kind(self, kinds: tuple[str, ...], analysis: str) -> None:
+    def require_kind(self, kinds: tuple[str, ...], analysis: str | Command) -> None:
         if self.kind in kinds:
             return
         if self.kind == STAIRCASE:
+            template = "{source} has no column for cycles or reversals, which {analysis} needs."
             raise InputError(
-                f"{self.source} has no column for cycles or reversals, which {analysis} needs. Name it with --column "
-                "cycles=HEADER."
+                text(template, source=self.source, analysis=analysis),
+                advice("Name it with {option}.", option=Option("column", "HEADER", "cycles")),
             )
-        wrong = (
-            f"{self.source} is a {self.kind} table, but {analysis} needs a {kinds[0]} table. `calib template "
-            f"{kinds[0]}` shows its columns."
+        if self.problem:
+            raise InputError(self.problem.text, *self.problem.advice)
+        template = "{source} is a {kind} table, but {analysis} needs a {wanted} table."
+        raise InputError(
+            text(template, source=self.source, kind=self.kind, analysis=analysis, wanted=kinds[0]),
+            advice("{command} shows its columns.", command=Command(f"calib template {kinds[0]}")),
         )
-        raise InputError(self.problem or wrong)
 
     def to_frame(self) -> "pd.DataFrame":
         """A copy as a DataFrame: the columns that calib understood, converted, then the others as typed."""

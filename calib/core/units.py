@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from calib.core.errors import InputError, require_positive
 from calib.core.ksi import MPA_PER_KSI as MPA_PER_KSI
-from calib.core.text import Option
+from calib.core.text import Option, text
 
 
 @dataclass(frozen=True)
@@ -86,11 +86,12 @@ def quantity(option: "str | Option", value: float | str, unit: str, system: str 
     try:
         amount = float(number)
     except ValueError:
-        raise InputError(f'{option} needs a number, not "{value}".') from None
+        raise InputError(text('{option} needs a number, not "{value}".', option=option, value=value)) from None
     require_positive(option, amount)
     if not written:
         return amount * (MPA_PER_KSI if (unit, system) == ("MPa", "us") else 1.0)
     given, wanted = find_unit("inch" if written == "in" else written), find_unit(unit or "fraction")
     if given is None or wanted is None or given.dimension != wanted.dimension:
-        raise InputError(f'{option} "{value}" cannot be converted to {unit or "a plain fraction"}.')
+        template = '{option} "{value}" cannot be converted to {unit}.'
+        raise InputError(text(template, option=option, value=value, unit=unit or "a plain fraction"))
     return amount * given.factor / wanted.factor

@@ -12,6 +12,7 @@ from calib.core.arrays import FloatArray, floats
 from calib.core.confidence import Confidence
 from calib.core.errors import InputError
 from calib.core.load_ratio import Held
+from calib.core.text import Option, advice
 from calib.core.version import __version__
 from calib.exchange.departure import departure_notes, judged_levels
 from calib.fitters.stored import stored_curve
@@ -179,7 +180,10 @@ def _median(curve: LifeCurve, mean_over_characteristic: float | None) -> Polylin
     if mean_over_characteristic or curve.probability == 0.5:
         return curve.table(TOLERANCE).scaled(mean_over_characteristic or 1.0)
     if not curve.scatter or not isinstance(curve.shape, Piecewise):
-        raise InputError("The material's curve is no median, and has no scatter that leads to one. Use --curve design.")
+        raise InputError(
+            "The material's curve is no median, and has no scatter that leads to one.",
+            advice("Use {option}.", option=Option("curve", "design")),
+        )
 
     def log_life(level: FloatArray) -> FloatArray:
         return np.log(curve.life(level, 0.5))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from calib.core.errors import InputError
+from calib.core.text import Option, advice
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -45,7 +46,8 @@ def decode(
     except LookupError:
         raise InputError(f'"{chosen}" is not a known encoding. Try utf-8, cp1252 or cp1250.') from None
     except UnicodeError:
-        raise InputError(f"{name} is not valid {chosen} text. Save it again as UTF-8, or give --encoding.") from None
+        remedy = advice("Save it again as UTF-8, or give {option}.", option=Option("encoding"))
+        raise InputError(f"{name} is not valid {chosen} text.", remedy) from None
     # DOS ends a file with Ctrl-Z, and some loggers pad it with NULs.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from calib.core.errors import counted, listing
+from calib.core.errors import counted
 from calib.core.results import Notice
 from calib.core.tables import Area
+from calib.core.text import items, text
 from calib.loaders.cells.grid import UNUSED, Cell, CellGrid, Claim, Sheet, column_letter, row_text, rows_in_words
 from calib.loaders.cells.numbers import is_number, rough_value
 from calib.loaders.layout.headings import is_blank
@@ -61,20 +62,19 @@ class Account:
         ):
             rows = dict(row for _, row in run)
             first = next(iter(rows))
-            text = row_text([self.sheet.rows[first][column] for column in rows[first]])
+            cells = row_text([self.sheet.rows[first][column] for column in rows[first]])
             areas.append(
-                self._area(list(rows), [c for columns in rows.values() for c in columns], UNUSED, f"{why}: {text}")
+                self._area(list(rows), [c for columns in rows.values() for c in columns], UNUSED, f"{why}: {cells}")
             )
             for index, columns in rows.items():
                 if index + 1 in self.suspect_rows or is_test_like([self.sheet.rows[index][c] for c in columns]):
                     test_like.setdefault(why, []).append(index + 1)
         if not test_like:
             return areas, []
-        named = listing(f"{rows_in_words(rows)} ({why})" for why, rows in test_like.items())
-        count = sum(map(len, test_like.values()))
-        return areas, [
-            Notice("rows-skipped", f"Not read as tests, though they hold numbers ({counted(count, 'row')}): {named}.")
-        ]
+        named = items(f"{rows_in_words(rows)} ({why})" for why, rows in test_like.items())
+        count = counted(sum(map(len, test_like.values())), "row")
+        said = text("Not read as tests, though they hold numbers ({count}): {rows}.", count=count, rows=named)
+        return areas, [Notice("rows-skipped", said)]
 
     def _why(self, index: int) -> str:
         return "a rule" if is_blank(self.sheet.rows[index]) else self.reasons.get(index + 1, _ELSEWHERE)
@@ -101,5 +101,10 @@ class Account:
         if why == "not chosen" or (count < 2 and not sheet.problem):
             return areas, []
         why = why if why.startswith("no ") else f"it is {why}"
-        holds = f" It has {counted(count, 'row')} of numbers." if count else ""
-        return areas, [Notice("sheet-unused", f'Sheet "{sheet.source.sheet}" was not used: {why}.{holds}')]
+        template = (
+            'Sheet "{sheet}" was not used: {why}. It has {rows} of numbers.'
+            if count
+            else 'Sheet "{sheet}" was not used: {why}.'
+        )
+        said = text(template, sheet=sheet.source.sheet, why=why, rows=counted(count, "row"))
+        return areas, [Notice("sheet-unused", said)]

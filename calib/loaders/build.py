@@ -11,6 +11,7 @@ from calib.core.accounts import not_recorded
 from calib.core.arrays import BoolArray
 from calib.core.errors import InputError, listing
 from calib.core.tables import BLOCK, CONSTANT_AMPLITUDE, CRACK_GROWTH, MULTIAXIAL, RECORD, Reading, Table
+from calib.core.text import Command, Option, advice, items
 from calib.core.typed import Typed
 from calib.loaders import selection
 from calib.loaders.cells.grid import UNUSED, VALUE, Cell, CellGrid, Claim, column_index, shortened, text_of
@@ -21,7 +22,7 @@ from calib.loaders.meaning.columns import AssignedColumn, Assignment, assign_col
 from calib.loaders.meaning.evidence import rough_values
 from calib.loaders.meaning.headers import read_header
 from calib.loaders.meaning.meanings import LEVELS, MEANINGS, form_of
-from calib.loaders.meaning.particular import warn_of_unread_numbers
+from calib.loaders.meaning.paired_columns import warn_of_unread_numbers
 from calib.loaders.options import ReadOptions, as_list, only_value
 from calib.loaders.outcomes.runouts import Tests, find_runouts, runout_life, take_runout_counts
 from calib.loaders.outcomes.validity import invalid_tests
@@ -67,7 +68,7 @@ class Draft:
         rows = [number - 1 for number in grid.rows]
         for letter, header, meaning, _ in self.reading().columns:
             if letter:
-                what = meaning or f'"{shortened(header)}", kept for --where and --by'
+                what = meaning or f'"{shortened(header)}", kept for selecting and grouping'
                 grid.claims.append(Claim(VALUE if meaning else UNUSED, rows, [column_index(letter)], what))
 
 
@@ -93,24 +94,25 @@ def _table(draft: Draft, shared_exclusions: Mapping[str, str], strict: bool) -> 
         complete_specimens(grid, draft.schedule)
     assigned = assign_columns(grid, options.get("column") or {}, options.get("unit") or {}, strict)
     problem = _problem(grid, assigned.columns)
-    if is_record(grid, assigned.columns, problem):
+    if is_record(grid, assigned.columns, problem is not None):
         draft.kind = RECORD
         grid.questions[:] = [question for question in grid.questions if not question.answers]
         return _record_table(grid, problem, only_value(options, "decimal"))
     draft.columns = assigned.columns
     if problem:
-        raise NotATestTable(problem)
+        raise problem
     draft.kind = BLOCK if draft.schedule else form_of(assigned.columns).kind
     if not grid.rows:
         raise InputError(f"{grid.source} has headers but no tests under them. Add a row for each test.")
     return _test_table(draft, assigned, shared_exclusions)
 
 
-def _record_table(grid: CellGrid, problem: str, decimal: str | None) -> Table:
+def _record_table(grid: CellGrid, problem: InputError | None, decimal: str | None) -> Table:
     numbers, units = record_values(grid, decimal)
-    problem = problem or (
+    problem = problem or NotATestTable(
         f"{grid.source} looks like a machine's record of one test, with a row for each cycle, not like a "
-        "table of tests. `calib reduce` makes a table of tests from such records."
+        "table of tests.",
+        advice("{command} makes a table of tests from such records.", command=Command("calib reduce")),
     )
     return replace(_bare_table(grid, RECORD, {}, problem), numbers=numbers, units=units)
 
@@ -145,8 +147,12 @@ def _test_table(draft: Draft, assigned: Assignment, shared_exclusions: Mapping[s
     if draft.schedule:
         table = with_steps(grid, columns, draft.schedule, table)
     elif kind == CONSTANT_AMPLITUDE and (header := next(filter(names_programmes, grid.headers), None)):
-        message = f'Column "{shortened(header)}" names programmes, but their steps were not found in the file.'
-        grid.warn("programmes-not-found", f"{message} The tests were read as constant-amplitude tests.")
+        grid.warn(
+            "programmes-not-found",
+            'Column "{header}" names programmes, but their steps were not found in the file. '
+            "The tests were read as constant-amplitude tests.",
+            header=shortened(header),
+        )
     table = with_intervals(grid, columns, table)
     if table.kind != BLOCK:
         table = with_counts(grid, columns, assigned.ignored, table)
@@ -207,26 +213,29 @@ def _with_whole_tests(table: Table, needs_lives: bool) -> Table:
     return table
 
 
-def _problem(grid: CellGrid, columns: Mapping[str, AssignedColumn]) -> str:
+def _problem(grid: CellGrid, columns: Mapping[str, AssignedColumn]) -> NotATestTable | None:
     missing = form_of(columns).missing(columns)
     if columns.keys() & {"block_cycles", "fraction"} and not columns.keys() & {"test", "specimen", "fraction_1"}:
         missing.insert(0, ("test", "specimen"))
     if not missing:
-        return ""
+        return None
     if not any(grid.headers):
-        return (
-            f"{grid.source} has no header row. Add one, or name the columns by letter: --column stress_amplitude=A "
-            "--column cycles=B."
+        letters = items([Option("column", "A", "stress_amplitude"), Option("column", "B", "cycles")], separator=" ")
+        return NotATestTable(
+            f"{grid.source} has no header row.",
+            advice("Add one, or name the columns by letter: {options}.", options=letters),
         )
     wanted = "the level (a stress, a strain or a load)" if missing[0] == LEVELS else " or ".join(missing[0][:3])
-    return (
+    return NotATestTable(
         f"{grid.source} has no column for {wanted}. Its columns are: "
-        f"{listing((shortened(header, 40) for header in grid.headers if header), most=12)}. "
-        f"Name the right one with --column {missing[0][0]}=HEADER."
+        f"{listing((shortened(header, 40) for header in grid.headers if header), most=12)}.",
+        advice("Name the right one with {option}.", option=Option("column", "HEADER", missing[0][0])),
     )
 
 
-def _bare_table(grid: CellGrid, kind: str, columns: Mapping[str, AssignedColumn], problem: str = "") -> Table:
+def _bare_table(
+    grid: CellGrid, kind: str, columns: Mapping[str, AssignedColumn], problem: InputError | None = None
+) -> Table:
     names = _distinct_headers(grid)
     typed = {
         name: np.array(list(map(text_of, cells)), dtype=object) for name, cells in zip(names, grid.columns, strict=True)

@@ -17,18 +17,20 @@ from calib.core import progress
 from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError, listing, require_choice
 from calib.core.results import Notice, Source
+from calib.core.text import Option, advice, items, text
 from calib.core.units import find_unit, unit_names
 from calib.files.atomic import file_hash
 from calib.loaders.cells.grid import Cell, Sheet, cell_at, column_letter, shortened, text_of
 from calib.loaders.cells.numbers import is_missing, is_number, read_number
-from calib.loaders.interludes import Interludes
 from calib.loaders.meaning.headers import is_unit, read_header
 from calib.loaders.meaning.naming import find_named
 from calib.loaders.options import ReadOptions, check_options, only_value
+from calib.loaders.record_text import RecordText
 from calib.loaders.sources import is_workbook, named_source, read_sheets
 from calib.loaders.sources.text import GAPS, NO_SEPARATOR, SPACES, splitter, text_sheet
 
 WHOLE_BYTES, HEAD_BYTES, BLOCK_BYTES = 2**19, 2**16, 2**21
+_MARKS = {mark: Option("decimal", mark) for mark in ("point", "comma")}
 _NOT_FOR_RECORDS = ("where", "exclude", "row", "runout_at", "runout_code", "table_number")
 
 
@@ -50,7 +52,10 @@ def _sheet_with_numbers(sheets: list[Sheet]) -> Sheet:
     filled = [sheet for sheet in sheets if sum(any(map(is_number, row)) for row in sheet.rows[:500]) > 1] or sheets
     if len(filled) != 1:
         names = listing(f'"{sheet.source.sheet}"' for sheet in filled)
-        raise InputError(f"The workbook has numbers on the sheets {names}. Choose one with --sheet NAME.")
+        raise InputError(
+            f"The workbook has numbers on the sheets {names}.",
+            advice("Choose one with {option}.", option=Option("sheet", "NAME")),
+        )
     return filled[0]
 
 
@@ -104,7 +109,7 @@ class Channels:
     def __init__(self, source: Any, options: ReadOptions) -> None:
         check_options(options)
         if unused := [name for name in _NOT_FOR_RECORDS if options.get(name)]:
-            raise InputError(f"--{unused[0].replace('_', '-')} is for tables of tests. A record is read whole.")
+            raise InputError(text("{option} is for tables of tests. A record is read whole.", option=Option(unused[0])))
         self._options, self._allows_text = options, False
         head = _head(Path(source), options) if isinstance(source, str | PathLike) else None
         self._path = Path(source) if head else None
@@ -121,7 +126,7 @@ class Channels:
         self._above = [[text_of(cell).lstrip("# ") for cell in row] for row in sheet.rows[: self._first] if any(row)][
             -5:
         ]
-        self.headers, self._text = self._headers(), self._interludes()
+        self.headers, self._text = self._headers(), self._record_text()
         self.letters = [column_letter(sheet.first_column + i) for i in range(len(self.headers))]
 
     def _first_sample(self) -> int:
@@ -158,7 +163,9 @@ class Channels:
     def _headers(self) -> list[str]:
         above = self._above
         if self._sheet.separator == "," and (not above or len(above[-1]) < self._width) and self._may_be_decimals():
-            raise InputError(f"{self.name} may hold decimal commas. Give --decimal comma, or else --decimal point.")
+            raise InputError(
+                f"{self.name} may hold decimal commas.", advice("Give {comma}, or else {point}.", **_MARKS)
+            )
         return _joined_headers(above, self._width)
 
     @cached_property
@@ -181,9 +188,10 @@ class Channels:
     def only(self, role: str, candidates: Sequence[int]) -> int:
         if len(candidates) != 1:
             names = listing(f'"{self.headers[i] or self.letters[i]}"' for i in candidates or range(len(self.headers)))
+            count = "several columns" if candidates else "no column"
             raise InputError(
-                f"{self.name} has {'several columns' if candidates else 'no column'} for {role} among {names or 'none'}"
-                f". Name it with --column {role}=HEADER."
+                f"{self.name} has {count} for {role} among {names or 'none'}.",
+                advice("Name it with {option}.", option=Option("column", "HEADER", role)),
             )
         return candidates[0]
 
@@ -202,8 +210,12 @@ class Channels:
         if unit is None or unit.dimension != dimension:
             raise InputError(
                 f'{self.name}, column "{self.headers[index] or self.letters[index]}" '
-                + (f'has the unit "{written}"' if written else "has no unit")
-                + f". Give one of {listing(unit_names(dimension))} with --unit {role}=UNIT."
+                + (f'has the unit "{written}".' if written else "has no unit."),
+                advice(
+                    "Give one of {units} with {option}.",
+                    units=items(unit_names(dimension)),
+                    option=Option("unit", "UNIT", role),
+                ),
             )
         return unit.factor
 
@@ -224,7 +236,7 @@ class Channels:
         if any(
             "," in text_of(row[i]) for row in self._rows[self._first :][:2000] for i in self.numeric if i < len(row)
         ):
-            raise InputError(f"{self.name} leaves its decimal mark open. Give --decimal point or --decimal comma.")
+            raise InputError(f"{self.name} leaves its decimal mark open.", advice("Give {point} or {comma}.", **_MARKS))
         return False
 
     def _lines(self) -> Iterator[list[str]]:
@@ -282,13 +294,13 @@ class Channels:
         """For a machine's record, which may repeat its headers and have a footer. The caller passes on `notices`."""
         self._allows_text = True
 
-    def _interludes(self) -> Interludes:
+    def _record_text(self) -> RecordText:
         head = [row for row in self._rows[: self._first] if any(row)]
-        return Interludes(head, len(self._above[_header_rows(self._above)[0] :]), self.numeric, self._allows_text)
+        return RecordText(head, len(self._above[_header_rows(self._above)[0] :]), self.numeric, self._allows_text)
 
     def blocks(self, columns: Sequence[int], gaps: bool = False) -> Iterator[FloatArray]:
         """Samples by columns, in the file's units. With `gaps`, an empty cell is NaN."""
-        number, blank, text = self._first + 1, 0, self._interludes()
+        number, blank, text = self._first + 1, 0, self._record_text()
         scales = [read_header(self.headers[i]).scale for i in columns]
         for part in self._lines() if self._path else [self._rows[self._first :]]:
             lines: Any = part
@@ -329,5 +341,5 @@ class Channels:
             if self._path
             else self._rows[self._first :]
         )
-        text, filled = self._interludes(), (row for row in rows if any(text_of(cell).strip() for cell in row))
+        text, filled = self._record_text(), (row for row in rows if any(text_of(cell).strip() for cell in row))
         return [text_of(cell_at(sample, index)) for row in filled for _, sample in text.take((0, row))]

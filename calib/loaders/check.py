@@ -65,7 +65,7 @@ def _of_table(table: Table) -> Result:
     rows = rows_from(**{name: values[shown] for name, values in (dict(table.numbers) | columns).items()})
     notices = simulated_notices(table.source)
     if table.problem:
-        notices.append(Notice("not-a-test-table", table.problem))
+        notices.append(Notice("not-a-test-table", table.problem.text, table.problem.advice))
     return Result(
         "check",
         counts=row_counts(table.in_use, table.runout),

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from calib.core.arrays import FloatArray
-from calib.core.errors import listing
 from calib.core.load_ratio import mean_over_amplitude
 from calib.core.results import Notice
 from calib.core.tables import CONSTANT_AMPLITUDE, STAIRCASE, Table
+from calib.core.text import items, text
 from calib.loaders.levels import amplitude, mean_stress
 from calib.loaders.meaning.meanings import LEVELS, SHEARS
 from calib.models.tension_torsion import TensionTorsion
@@ -29,12 +29,24 @@ def combined_loads(table: Table) -> tuple[TensionTorsion, list[Notice]]:
     gaps |= {"mean stress": np.isnan(means) & (axial > 0)} if means is not None else {}
     gaps |= {"mean shear": np.isnan(mean_shear) & (shear > 0)} if "mean_shear" in known else {}
     notices = [
-        Notice("taken-as-zero", f"No {name} is given for {listing(table.specimens[rows & table.in_use])}; taken as 0.")
+        Notice(
+            "taken-as-zero",
+            text(
+                "No {load} is given for {tests}; taken as 0.",
+                load=name,
+                tests=items(table.specimens[rows & table.in_use]),
+            ),
+        )
         for name, rows in gaps.items()
         if (rows & table.in_use).any()
     ]
     columns: list[FloatArray] = [axial, unknown if means is None else means, shear, mean_shear, phase, frequency]
     return TensionTorsion(*map(np.nan_to_num, columns)), notices
+
+
+def shear_left_out(header: str) -> Notice:
+    said = text('Column "{header}" holds a shear load, which this analysis leaves out.', header=header)
+    return Notice("column-unused", said)
 
 
 def as_axial(table: Table) -> Table:
@@ -50,5 +62,6 @@ def as_axial(table: Table) -> Table:
             numbers[name.replace("shear", "stress")], units[name.replace("shear", "stress")] = numbers[name], "MPa"
         return replace(table, kind=kind, numbers=numbers, units=units)
     loaded = (name for name in shears if np.nan_to_num(numbers[name][table.in_use]).any())
-    said = (f'Column "{table.headers[name]}" holds a shear load, which this analysis leaves out.' for name in loaded)
-    return replace(table, kind=kind, warnings=(*table.warnings, *(Notice("column-unused", each) for each in said)))
+    return replace(
+        table, kind=kind, warnings=(*table.warnings, *(shear_left_out(table.headers[name]) for name in loaded))
+    )

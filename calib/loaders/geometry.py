@@ -14,6 +14,7 @@ from calib.core.arrays import BoolArray
 from calib.core.errors import InputError
 from calib.core.results import Source
 from calib.core.tables import Table
+from calib.core.text import Option, advice, text
 from calib.core.units import find_unit
 from calib.loaders.cells.numbers import is_missing, read_number
 from calib.loaders.channels import Channels
@@ -135,11 +136,21 @@ def read_profile(path: str | PathLike[str], nominal: float | None) -> tuple[Prof
     stress = stress * (unit.factor if unit else 1) / (nominal or 1)
     if not nominal and ((unit and unit.dimension == "stress") or stress[0] > LARGEST_KT):
         raise InputError(
-            f"{sheet.name} holds stresses, so it needs the nominal stress of its run: the tests' column "
-            "profile_nominal_MPa, or --part nominal=VALUE. Or divide the profile by it."
+            f"{sheet.name} holds stresses, so it needs the nominal stress of its run.",
+            advice(
+                "Give the tests a column profile_nominal_MPa, or use {option}.",
+                option=Option("part", "VALUE", "nominal"),
+            ),
+            advice("Or divide the profile by it."),
         )
     if len(distance) < 2 or distance[0] != 0 or (np.diff(distance) <= 0).any():
         raise InputError(f"{sheet.name}: the distance must start at 0, the notch root, and rise from row to row.")
     if stress[0] < 1:
-        raise InputError(f"{sheet.name} starts at {stress[0]:.3g} times the nominal stress, and K_t cannot be under 1.")
+        raise InputError(
+            text(
+                "{name} starts at {ratio:.3g} times the nominal stress, and {K_t} cannot be under 1.",
+                name=sheet.name,
+                ratio=stress[0],
+            )
+        )
     return Profile(sheet.name, distance, stress), sheet.source

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.core.arrays import FloatArray
-from calib.core.errors import InputError, listing, require_choice
+from calib.core.errors import InputError, require_choice
 from calib.core.tables import Table
+from calib.core.text import Option, Term, advice, items, text
 from calib.loaders.meaning.meanings import LEVELS
 
 LEVEL_NAMES = {
@@ -96,7 +97,10 @@ def level_of(table: Table, meaning: str | None = None) -> Level:
     assert meaning is not None
     require_choice("level", meaning, LEVELS)
     if meaning not in available:
-        raise InputError(f"{table.source} has no {meaning}. Choose --level from: {listing(available)}.")
+        raise InputError(
+            text("{source} has no {level}.", source=table.source, level=Term(meaning)),
+            advice("Choose {option} from: {levels}.", option=Option("level"), levels=items(available)),
+        )
     return available[meaning]
 
 

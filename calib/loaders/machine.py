@@ -12,6 +12,7 @@ import numpy as np
 from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError
 from calib.core.results import Notice, Source
+from calib.core.text import Option, advice, items
 from calib.loaders.channels import Channels
 from calib.loaders.meaning.headers import read_header
 from calib.loaders.options import ReadOptions
@@ -52,9 +53,9 @@ class Record:
 
 def _column(channels: Channels, prefix: str, name: str, geometry: Geometry) -> FloatArray | None:
     if name == "stress":
-        measured, size, option = "force", geometry.area, "--area"
+        measured, size, option = "force", geometry.area, Option("area")
     else:
-        measured, size, option = "displacement", geometry.gauge_length, "--gauge-length"
+        measured, size, option = "displacement", geometry.gauge_length, Option("gauge_length")
     for word in (name, measured):
         role = prefix + word
         if (index := channels.find(role, rf"{_NOT}{_PREFIXES[prefix]}.*\b({_WORDS[word]})\b")) is None:
@@ -62,9 +63,11 @@ def _column(channels: Channels, prefix: str, name: str, geometry: Geometry) -> F
         if word == measured and size is None:
             if prefix and name == "strain":
                 return None
-            also = ", and --gauge-length for a displacement" if name == "stress" and not geometry.gauge_length else ""
+            needs_both = name == "stress" and not geometry.gauge_length
+            template = "Give {option}, and {length} for a displacement." if needs_both else "Give {option}."
             raise InputError(
-                f"{channels.name} holds {measured}, and {name} needs the specimen's size. Give {option}{also}."
+                f"{channels.name} holds {measured}, and {name} needs the specimen's size.",
+                advice(template, option=option, length=Option("gauge_length")),
             )
         dimension = {"strain": "ratio", "displacement": "length"}.get(word, word)
         default_unit = "-" if word == "strain" else ""
@@ -74,7 +77,8 @@ def _column(channels: Channels, prefix: str, name: str, geometry: Geometry) -> F
                 ("per cent", "%") if np.nanmax(np.abs(values)) < 100 * LARGEST_STRAIN else ("microstrain", "µε")
             )
             raise InputError(
-                f"{channels.name} has strains over 10 %. If they are in {words}, give --unit {role}={unit}."
+                f"{channels.name} has strains over 10 %.",
+                advice("If they are in {unit}, give {option}.", unit=words, option=Option("unit", unit, role)),
             )
         return floats(values / size if size and word == measured else values)
     return None
@@ -96,11 +100,11 @@ def _check_travel(channels: Channels, columns: Mapping[str, FloatArray], cycles:
     else:
         return
     if (amplitude := np.nanmedian(swings) / 2) > LARGEST_STRAIN:
-        in_microns = " ".join(f"--unit {prefix}displacement=µm" for prefix in prefixes)
+        in_microns = items((Option("unit", "µm", f"{prefix}displacement") for prefix in prefixes), separator=" ")
         raise InputError(
             f"{channels.name}: the displacement over the gauge length gives a strain amplitude of "
-            f"{100 * amplitude:.0f} %. Check the gauge length, which is in mm. If the displacement is in µm, give "
-            f"{in_microns}."
+            f"{100 * amplitude:.0f} %. Check the gauge length, which is in mm.",
+            advice("If the displacement is in µm, give {options}.", options=in_microns),
         )
 
 

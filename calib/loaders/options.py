@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, TypedDict, cast
 
-from calib.core.errors import InputError, listing, require_choice
+from calib.core.errors import InputError, require_choice
+from calib.core.text import Option, items, text
 from calib.loaders.selection import Exclusions
 
 TEST, NOTE, RUNOUT, FAILURE = ROLES = ("test", "note", "runout", "failure")
@@ -67,8 +68,12 @@ def only_value(options: ReadOptions, name: str) -> Any:
     values = list(dict.fromkeys(as_list(options.get(name))))
     if len(values) > 1:
         raise InputError(
-            f"--{name.replace('_', '-')} is given twice ({listing(values)}). Give it once, or put a sheet's name and "
-            "a colon before each value."
+            text(
+                "{option} is given twice ({values}). Give it once, or put a sheet's name and a colon "
+                "before each value.",
+                option=Option(name),
+                values=items(values),
+            )
         )
     return values[0] if values else None
 
@@ -82,8 +87,9 @@ def row_roles(options: ReadOptions) -> dict[int, str]:
             ends = re.fullmatch(r"\s*(\d{1,7})(?:\s*-\s*(\d{1,7}))?\s*", span)
             numbers = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else range(0)
             if not 0 < len(numbers) <= _MOST_ROWS_NAMED:
-                raise InputError(f'--row takes row numbers, such as 7 or 7-9, not "{rows}".')
+                template = '{option} takes row numbers, such as 7 or 7-9, not "{rows}".'
+                raise InputError(text(template, option=Option("row"), rows=str(rows)))
             if twice := [number for number in numbers if roles.get(number, role) != role]:
-                raise InputError(f"--row {twice[0]} is given twice. Give it once.")
+                raise InputError(text("{option} is given twice. Give it once.", option=Option("row", twice[0])))
             roles |= dict.fromkeys(numbers, role)
     return roles

@@ -9,6 +9,7 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias, Unpack, cast
 from calib.core.errors import InputError, listing
 from calib.core.results import Notice, Source
 from calib.core.tables import BLOCK, CONSTANT_AMPLITUDE, MULTIAXIAL, RECORD, STAIRCASE, TWO_STEP, Area, Reading, Table
+from calib.core.text import Command, Option, advice, text
 from calib.loaders import selection
 from calib.loaders.accounts import Account, is_test_like
 from calib.loaders.build import Draft, NotATestTable, build_table
@@ -124,20 +125,29 @@ def _check_rows(drafts: list[Draft], options: ReadOptions, name: str) -> None:
     for rows, role in (options.get("row") or {}).items():
         if len(sheets) > 1 and ":" not in str(rows):
             example = Setting("row", role, str(rows)).within(sheets[0] or "")
-            raise InputError(f"{name} has tables on several sheets, so --row needs the sheet's name, as in {example}.")
+            template = "{name} has tables on several sheets, so {option} needs the sheet's name, as in {example}."
+            raise InputError(text(template, name=name, option=Option("row"), example=example))
     for sheet in sheets:
         grids = [draft.grid for draft in drafts if draft.grid.source.sheet == sheet]
         known = {number for grid in grids for number in (*grid.rows, *(row for row, _, _ in grid.skipped))}
         if grids[0].roles and (lost := sorted(grids[0].roles.keys() - known)) and len(lost) == len(grids[0].roles):
             raise InputError(
-                f"{grids[0].source} has no row {lost[0]} in a table, for --row. `calib check` lists its rows."
+                text(
+                    "{source} has no row {row} in a table, for {option}.",
+                    source=grids[0].source,
+                    row=str(lost[0]),
+                    option=Option("row"),
+                ),
+                advice("{command} lists its rows.", command=Command("calib check")),
             )
 
 
 def _wanted(drafts: list[Draft], name: str) -> list[Draft]:
     if not (wanted := list(filter(_has_wanted_number, drafts))):
         number = only_value(drafts[0].options, "table_number")
-        raise InputError(f'{name} has no table "{number}". `calib check` lists its tables.')
+        raise InputError(
+            f'{name} has no table "{number}".', advice("{command} lists its tables.", command=Command("calib check"))
+        )
     return wanted
 
 
@@ -261,7 +271,9 @@ def _the_one(every: list[Found], kinds: tuple[str, ...]) -> Found:
 
 
 def unused_table(source: Source) -> Notice:
-    return Notice("table-unused", f"{source} was not used: this analysis takes another kind of table.")
+    return Notice(
+        "table-unused", text("{source} was not used: this analysis takes another kind of table.", source=source)
+    )
 
 
 def _constant_amplitude(sheets: list[Sheet], options: ReadOptions) -> dict[str, Table | InputError]:
@@ -287,12 +299,14 @@ def _which(found: list[Found]) -> Unanswered:
     sheets = list(dict.fromkeys(item.source.sheet or "" for item in found))
     if len(sheets) > 1:
         choices = listing(f'"{name}"' for name in sheets)
-        text = f"it has tables on several sheets: {choices}. Choose one with --sheet."
+        cause = f"it has tables on several sheets: {choices}."
+        remedy = advice("Choose one with {option}.", option=Option("sheet"))
         answers = [answer(f'For "{name}"', Setting("sheet", name)) for name in sheets[:8]]
-        return Unanswered(found[0].source.name, [Question("", text, tuple(answers))])
+        return Unanswered(found[0].source.name, [Question("", cause, tuple(answers), (remedy,))])
     answers = [answer(f"For {_in_words(item)}", Setting("table_number", str(item.source.table))) for item in found[:8]]
-    text = f"it holds {len(found)} tables. `calib report` takes them all."
-    return Unanswered(str(replace(found[0].source, table=None)), [Question("", text, tuple(answers))])
+    remedy = advice("{command} takes them all.", command=Command("calib report"))
+    question = Question("", f"it holds {len(found)} tables.", tuple(answers), (remedy,))
+    return Unanswered(str(replace(found[0].source, table=None)), [question])
 
 
 def _in_words(item: Found) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from calib.core.errors import InputError, listing, suggestion
+from calib.core.text import Option, advice
 
 _BLOCK, _RECORD, _KEY = 512, 128, 32  # bytes of an RPC III header
 _TIME_RESPONSE = 1  # UFF's function type
@@ -153,7 +154,7 @@ def _chosen(channels: list[Channel], wanted: str | None, file: str) -> Channel:
             for number, each in enumerate(channels, 1)
         )
         raise InputError(
-            f"{file} has {len(channels)} channels: {listing(listed, most=30)}. Choose one by its name or number, as "
-            "in --column signal=1."
+            f"{file} has {len(channels)} channels: {listing(listed, most=30)}.",
+            advice("Choose one by its name or number, as in {option}.", option=Option("column", "1", "signal")),
         )
     return named[0]

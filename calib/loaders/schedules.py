@@ -149,8 +149,8 @@ def _programme(grid: CellGrid, sheet: Sheet, rows: list[list[Cell]], found: List
     titles = [text_of(cell) for row in rows[max(found.header - 3, 0) : found.header] for cell in row]
     if any(map(CUMULATIVE.search, [headers[1], *titles])) and (np.diff(counts) >= 0).all():
         counts = np.diff(counts, prepend=0)
-        message = f"The programmes in {sheet.source} count cycles cumulatively, so each step has the increase."
-        grid.warn("cumulative-assumed", message)
+        template = "The programmes in {source} count cycles cumulatively, so each step has the increase."
+        grid.warn("cumulative-assumed", template, source=sheet.source)
     is_run = counts > 0
     return Programme(levels[is_run] / (2 if "stress_range" in columns else 1), counts[is_run], "fraction_1" in columns)
 

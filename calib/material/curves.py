@@ -8,6 +8,7 @@ import numpy as np
 
 from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError
+from calib.core.text import Command, Option, advice
 from calib.material.fits import Curve, Fit
 from calib.material.schema import Material
 from calib.material.stress_life import LINE_KEYS, StressLife, own_constants
@@ -23,14 +24,15 @@ from calib.models.strain_life import CyclicCurve, StrainLifeCurve
 _NOMINAL_SCATTER = 1e-3  # lets a form that was typed without a scatter give its median
 
 
-def _lacks(what: str) -> InputError:
-    return InputError(f"The material has no {what}. Add it to the file given with --material.")
+def _lacks(what: str, entry: str) -> InputError:
+    remedy = advice("Add {entry} to the file given with {option}.", entry=entry, option=Option("material"))
+    return InputError(f"The material has no {what}.", remedy)
 
 
 def stress_curve(material: Material) -> LifeCurve:
     """In stress amplitude."""
     if material.stress_life is None:
-        raise _lacks("[stress_life] table")
+        raise _lacks("S-N curve", "a [stress_life] table")
     return section_curve(material.stress_life)
 
 
@@ -135,23 +137,26 @@ def strain_curve(material: Material) -> LifeCurve:
 
 def strain_life_curve(material: Material) -> StrainLifeCurve:
     if (section := material.strain_life) is None:
-        raise _lacks("[strain_life] table")
+        raise _lacks("strain-life curve", "a [strain_life] table")
     return StrainLifeCurve(section.sigma_f_MPa / _modulus(material), section.b, section.epsilon_f, section.c)
 
 
 def cyclic_curve(material: Material) -> CyclicCurve:
     if (section := material.cyclic_curve) is None:
-        raise _lacks("[cyclic_curve] table")
+        raise _lacks("cyclic stress-strain curve", "a [cyclic_curve] table")
     return CyclicCurve(_modulus(material), section.K_MPa, section.n)
 
 
 def critical_distance(material: Material) -> float:
     if material.critical_distance is None:
-        raise InputError("The material has no [critical_distance]. Fit it with `calib report`, or add d_mm.")
+        raise InputError(
+            "The material has no critical distance.",
+            advice("Fit it with {command}, or add d_mm under [critical_distance].", command=Command("calib report")),
+        )
     return material.critical_distance.d_mm
 
 
 def _modulus(material: Material) -> float:
     if material.modulus_MPa is None:
-        raise _lacks("modulus_MPa")
+        raise _lacks("modulus of elasticity", "modulus_MPa")
     return material.modulus_MPa

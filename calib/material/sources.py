@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from calib.core.accounts import NOT_FOR_DESIGN
 from calib.core.results import Notice
+from calib.core.text import text
 from calib.files.atomic import write_new_file
 
 if TYPE_CHECKING:
@@ -26,8 +27,8 @@ def as_material(source: MaterialSource) -> "Material":
 
 
 def material_notices(material: "Material") -> list[Notice]:
-    message = f"The material's constants come from simulated data. {NOT_FOR_DESIGN}"
-    return [Notice("simulated", message)] if material.simulated else []
+    said = text("The material's constants come from simulated data. {warning}", warning=NOT_FOR_DESIGN)
+    return [Notice("simulated", said)] if material.simulated else []
 
 
 def save_copy(source: MaterialSource, tables: Mapping[str, object], simulated: bool, path: str | PathLike[str]) -> None:

@@ -5,14 +5,20 @@ from numpy.typing import ArrayLike
 
 from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError
+from calib.core.text import Quantity, text
 
 
 def _remaining(mean: ArrayLike, strength: float, name: str) -> FloatArray:
     mean = floats(mean)
     if np.any(mean >= strength):
         raise InputError(
-            f"A mean stress of {np.nanmax(mean):g} MPa reaches the {name} of {strength:g} MPa. That is static "
-            "failure, and no fatigue life can be given."
+            text(
+                "A mean stress of {mean} reaches the {name} of {strength}. That is static failure, "
+                "and no fatigue life can be given.",
+                mean=Quantity(float(np.nanmax(mean)), "MPa"),
+                name=name,
+                strength=Quantity(strength, "MPa"),
+            )
         )
     return 1 - mean / strength
 

@@ -9,6 +9,7 @@ from scipy import optimize
 from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError, require_choice
 from calib.core.results import Result, rows_from
+from calib.core.text import Option, advice, text
 from calib.files.atomic import write_folder
 from calib.files.csv_files import csv_bytes
 from calib.fitters.miss.history import ladder_of
@@ -59,13 +60,22 @@ def plan_miss(
     """
     require_choice("number of tests", str(tests), ("36", "9"))
     if not shortest_life > 0 or shortest_life % 1e4:
-        raise InputError(f"--shortest-life must be a multiple of 10000, not {shortest_life:g}.")
+        raise InputError(
+            text(
+                "{option} must be a multiple of 10000, not {life:g}.",
+                option=Option("shortest_life"),
+                life=shortest_life,
+            )
+        )
     constants = as_material(material)
     curve, points = stress_curve(constants), miss.FULL_PLAN if tests == 36 else miss.REDUCED_PLAN
     tables = {f"M{n:02}": planned_steps(point, curve, shortest_life) for n, point in enumerate(points, 1)}
     peaks = [float(np.max(np.abs(steps.means) + steps.stress)) for steps in tables.values()]
     if max(peaks) >= (constants.tensile_strength_MPa or np.inf):
-        raise InputError(f"The plan reaches {max(peaks):.0f} MPa, over the tensile strength. Raise --shortest-life.")
+        raise InputError(
+            f"The plan reaches {max(peaks):.0f} MPa, over the tensile strength.",
+            advice("Raise {option}.", option=Option("shortest_life")),
+        )
     rows = [
         {
             "test": name,

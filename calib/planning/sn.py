@@ -14,6 +14,7 @@ from calib.core.errors import CalibError, InputError, require_positive
 from calib.core.load_ratio import FULLY_REVERSED, LoadRatio
 from calib.core.results import Notice, Result, Row, in_units, rows_from
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.core.text import Command, Option, Quantity, advice, text
 from calib.core.units import MPA_PER_KSI, quantity
 from calib.fitters import checks
 from calib.fitters.common import generator
@@ -69,15 +70,16 @@ def plan_sn(
     frequency : of the machine, for the hours [Hz]
     high, low : the limits of the levels that may be used, in the table's own quantity; without a table, amplitudes
     """
-    chosen, cycles = Confidence.chosen(confidence, reliability), quantity("--life", life, "cycles")
+    chosen, cycles = Confidence.chosen(confidence, reliability), quantity(Option("life"), life, "cycles")
     if not (1 <= specimens <= MOST_SPECIMENS and 1e3 <= cycles <= 1e10):
-        raise InputError(f"--specimens must lie between 1 and {MOST_SPECIMENS}, and --life between 1e3 and 1e10.")
-    require_positive("--frequency", 1 if frequency is None else frequency)
+        template = "{specimens} must lie between 1 and {most}, and {life} between 1e3 and 1e10."
+        raise InputError(text(template, specimens=Option("specimens"), most=MOST_SPECIMENS, life=Option("life")))
+    require_positive(Option("frequency"), 1 if frequency is None else frequency)
     generator(seed)
     guess = as_material(material)
     if tensile_strength is not None:
         guess = guess.model_copy(
-            update={"tensile_strength_MPa": quantity("--tensile-strength", tensile_strength, "MPa", units)}
+            update={"tensile_strength_MPa": quantity(Option("tensile_strength"), tensile_strength, "MPa", units)}
         )
     tests = None if table is None else read_kind(table, (CONSTANT_AMPLITUDE,), reading)
     lives, ratio, conventions, notices = _of_guess(guess) if tests is None else _so_far(tests)
@@ -116,21 +118,23 @@ def _allowed(
     """The user's limits are in the table's own quantity, as the plan shows its levels."""
     own, is_in_ksi = stated.get("level_factor", 1.0), (unit, units) == ("MPa", "us")
     low, high = (
-        default if each is None else quantity(name, each, unit, units) / own
-        for name, each, default in (("--low", ends[0], 0.0), ("--high", ends[1], np.inf))
+        default if each is None else quantity(Option(name), each, unit, units) / own
+        for name, each, default in (("low", ends[0], 0.0), ("high", ends[1], np.inf))
     )
     if low >= min(high, static):
-        raise InputError("--low must be under --high, and under what the tensile strength allows.")
+        template = "{low} must be under {high}, and under what the tensile strength allows."
+        raise InputError(text(template, low=Option("low"), high=Option("high")))
     return Settable(low, min(high, static), own / (MPA_PER_KSI if is_in_ksi else 1.0))
 
 
 def _so_far(table: Table) -> _Start:
-    table.require_kind((CONSTANT_AMPLITUDE,), "`plan sn`")
+    table.require_kind((CONSTANT_AMPLITUDE,), Command("plan sn"))
     level = level_of(table)
     table, lives = usable_lives(table, level, drop_runouts=False)
     if (loading := checks.loading(table)).mixed:
         raise InputError(
-            f"{table.source} mixes load ratios or geometries, and a plan is for one curve. Choose it with --where."
+            f"{table.source} mixes load ratios or geometries, and a plan is for one curve.",
+            advice("Choose it with {option}.", option=Option("where")),
         )
     return (
         lives,
@@ -165,11 +169,13 @@ def first_guess(lives: Lives, guess: Material, notices: list[Notice]) -> Prior:
         prior = Prior(float(np.log(line_strength(curve, 2e5))), np.log(2e5), curve.slope, curve.scatter or 0.2)
         prior = replace(prior, knee_cycles=float(np.clip(at_knee, 1e5, 1e8))) if np.isfinite(knee) else prior
     elif (strength := guess.tensile_strength_MPa) and lives.unit == "MPa" and not lives.failed.any():
-        message = (
-            "The guess is a rule of thumb for polished steel at R = -1: half the tensile strength at a million cycles, "
-            "and at most 700 MPa. Plan again as soon as the first results are in."
+        said = text(
+            "The guess is a rule of thumb for polished steel at R = {ratio}: half the tensile strength at a million "
+            "cycles, and at most {most:.3g}. Plan again as soon as the first results are in.",
+            ratio=-1,
+            most=Quantity(700, "MPa"),
         )
-        notices.append(Notice("rule-of-thumb", message))
+        notices.append(Notice("rule-of-thumb", said))
         prior = Prior(float(np.log(min(strength / 2, 700))), np.log(1e6), 10.0)
     if lives.failed.any():
         upper = lives.failed & (lives.x >= np.median(lives.x[lives.failed]))  # these lie above any knee
@@ -177,9 +183,8 @@ def first_guess(lives: Lives, guess: Material, notices: list[Notice]) -> Prior:
     if prior is None and len(lives.level):
         return Prior(float(lives.x.max() + 0.2), np.log(1e6))
     if prior is None:
-        raise InputError(
-            "A plan needs the tests so far, or a guess: --material with an S-N curve, or --tensile-strength."
-        )
+        template = "A plan needs the tests so far, or a guess: {material} with an S-N curve, or {strength}."
+        raise InputError(text(template, material=Option("material"), strength=Option("tensile_strength")))
     return prior
 
 

@@ -9,6 +9,7 @@ from calib.core.arrays import LN10, FloatArray
 from calib.core.confidence import Confidence
 from calib.core.errors import InputError, require_positive
 from calib.core.results import Notice, Parameter, Result, Row, in_units
+from calib.core.text import Option, advice, text
 from calib.core.units import quantity
 from calib.fitters.curve_notices import curve_notices
 from calib.material.curves import stress_curve
@@ -44,14 +45,15 @@ def plan_two_step(
     curve, notices = stress_curve(constants), material_notices(constants)
     lowest, highest = _usable_levels(curve, low, high, units)
     if not curve.fatigue_limit < lowest < highest or not 4 <= specimens <= 10_000:
-        raise InputError("A plan needs 4 to 10000 specimens, and --low under --high and above any fatigue limit.")
+        template = "A plan needs 4 to 10000 specimens, and {low} under {high} and above any fatigue limit."
+        raise InputError(text(template, low=Option("low"), high=Option("high")))
     guess = theta if theta is not None else constants.kosut.theta if constants.kosut else 0.26
     if not 0 <= guess < 1:
         raise InputError(f"θ must lie from 0 to below 1, not {guess:g}.")
     if (scatter := scatter or curve.scatter) is None:
-        message = f"The material gives no scatter, so {USUAL_SCATTER} in log10 N was assumed. Give --scatter."
-        notices.append(Notice("scatter-assumed", message))
-    require_positive("--scatter", sigma := LN10 * (scatter or USUAL_SCATTER))
+        said = text("The material gives no scatter, so {scatter} in {log10} N was assumed.", scatter=USUAL_SCATTER)
+        notices.append(Notice("scatter-assumed", said, advice("Give {option}.", option=Option("scatter"))))
+    require_positive(Option("scatter"), sigma := LN10 * (scatter or USUAL_SCATTER))
     rows, information = _best_tests(curve, np.geomspace(lowest, highest, 9), specimens, guess, sigma)
     stderr = sigma / np.sqrt(information)
     lower, upper = guess + stderr * special.stdtrit(specimens - 1, tails(level))
@@ -73,7 +75,10 @@ def plan_two_step(
 
 def _usable_levels(curve: LifeCurve, low: float | str | None, high: float | str | None, units: str) -> list[float]:
     if curve.tested is None and None in (high, low):
-        raise InputError("The material states no tested range. Give the levels that may be used with --high and --low.")
+        raise InputError(
+            "The material states no tested range.",
+            advice("Give the levels that may be used with {high} and {low}.", high=Option("high"), low=Option("low")),
+        )
     # Near a fatigue limit, specimens run out and the lives are too uncertain to divide by.
     known = curve.finite_zone if curve.fatigue_limit and curve.finite_levels else curve.tested or (0, 0)
     return [

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import optimize
 
 from calib.core.results import Notice
+from calib.core.text import text
 from calib.models import kosut_exponents, kosut_second_ratio
 from calib.publications.cells import Comparison
 from calib.report.references import KOSUT
@@ -31,10 +32,10 @@ def _semi_axis(phi: float, theta: float) -> float:
 
 def compare() -> Comparison:
     comparison = Comparison("kosut", "Košút: the sequence exponent θ", KOSUT, methods=_METHODS)
-    message = (
+    said = text(
         "θ = 0.26 cannot be recomputed, because the paper prints no specimen results. Only its curves are reproduced."
     )
-    comparison.notices.append(Notice("not-reproducible", message))
+    comparison.notices.append(Notice("not-reproducible", said))
 
     def add(table: str, cell: str, formula: float, computed: float) -> None:
         comparison.add(table, cell, f"{formula:.8f}", computed, note=_BY_FORMULA)

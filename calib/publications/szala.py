@@ -7,6 +7,7 @@ from scipy import special
 
 from calib.core.arrays import FloatArray, floats
 from calib.core.results import Notice
+from calib.core.text import text
 from calib.fitters.sequences.a_distribution import moments
 from calib.material.curves import strain_life_curve, stress_curve
 from calib.models import limiting_line, serensen_factor
@@ -88,8 +89,8 @@ def _compare_moments(paper: Paper, comparison: Comparison) -> None:
                 "its programme's other lives, and not the printed 315666."
             )
             explanations.insert(0, Explanation(holds, evidence))
-        for name, text, value in zip(_MOMENTS.values(), printed, _moments(a), strict=True):
-            comparison.add("5", f"{level}, {path}: {name}", text, value, *explanations)
+        for name, figure, value in zip(_MOMENTS.values(), printed, _moments(a), strict=True):
+            comparison.add("5", f"{level}, {path}: {name}", figure, value, *explanations)
 
 
 def _by_one_cell(tests: list[Test], path: str, a: FloatArray, printed: list[str]) -> Explanation:
@@ -117,8 +118,8 @@ def _compare_formulae(paper: Paper, comparison: Comparison) -> None:
                 else limiting_line(top, zetas, c["A"], c["d"], A0)
             )
 
-        for zeta, text, computed in zip(zetas, cells, propagated(formula, printed), strict=True):
-            comparison.add("6", f"{top} MPa, ζ = {zeta}: {equation}", text, computed, cut_off(text, computed))
+        for zeta, figure, computed in zip(zetas, cells, propagated(formula, printed), strict=True):
+            comparison.add("6", f"{top} MPa, ζ = {zeta}: {equation}", figure, computed, cut_off(figure, computed))
 
 
 def _compare_text(paper: Paper, comparison: Comparison) -> None:
@@ -145,8 +146,10 @@ def _compare_text(paper: Paper, comparison: Comparison) -> None:
     x = np.column_stack([np.ones(len(a)), np.log(top), zeta])
     slopes, misfit = np.linalg.lstsq(x, np.log(a))[:2]
     stderr = np.sqrt(misfit[0] / (len(a) - 3) * np.linalg.inv(x.T @ x)[1, 1])
-    message = (
-        "The abstract finds no effect of the load level, but Table 3's ln a (stress path) on ln S_max and ζ has a "
-        f"slope of {slopes[1]:.2f} ± {stderr:.2f} for the level."
+    said = text(
+        "The abstract finds no effect of the load level, but Table 3's ln a (stress path) on ln {S_max} and ζ has a "
+        "slope of {slope:.2f} ± {stderr:.2f} for the level.",
+        slope=slopes[1],
+        stderr=stderr,
     )
-    comparison.notices.append(Notice("level-effect", message))
+    comparison.notices.append(Notice("level-effect", said))

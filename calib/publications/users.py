@@ -16,6 +16,7 @@ from calib.analyses import analysis
 from calib.core.errors import CalibError, InputError, suggestion
 from calib.core.results import Notice, Result
 from calib.core.tables import Table
+from calib.core.text import items, text
 from calib.files.toml_files import Section, named_file, parse_toml, validated
 from calib.loaders.meaning.meanings import MEANINGS
 from calib.loaders.options import ReadOptions
@@ -166,17 +167,17 @@ def compare(path: Path) -> Comparison:
     def gives(result: Result, deviation: int) -> set[str]:
         return {
             key
-            for key, text in printed.items()
-            if Computed(_value(result, key, deviation), paper.tolerance.get(key, 0)).gives(text)
+            for key, figure in printed.items()
+            if Computed(_value(result, key, deviation), paper.tolerance.get(key, 0)).gives(figure)
         }
 
     wanted = set(printed) - gives(base, 0)
     found = _search(table, base, fit, takes, options, gives, set(printed)) if wanted else []
     comparison = Comparison(path.stem, paper.name or path.stem, paper.citation, notices=list(base.warnings))
     comparison.known = [f"{paper.analysis}: {key}" for key in paper.known_mismatches]
-    for key, text in printed.items():
+    for key, figure in printed.items():
         computed = Computed(_value(base, key), paper.tolerance.get(key, 0))
-        comparison.add(paper.analysis, key, text, computed, otherwise=_explanation(key, found))
+        comparison.add(paper.analysis, key, figure, computed, otherwise=_explanation(key, found))
     if wanted:
         comparison.notices.insert(0, _verdict(found, set(printed)))
     comparison.methods = [f"`calib fit {paper.analysis}` was run on {table.source}, by the method {base.method}."]
@@ -208,8 +209,11 @@ def _explanation(key: str, found: list[tuple[str, set[str]]]) -> str:
 
 def _verdict(found: list[tuple[str, set[str]]], printed: set[str]) -> Notice:
     if complete := [words for words, keys in found if keys == printed]:
-        return Notice("convention-found", f"Every printed value follows with {'; or with '.join(complete)}.")
-    return Notice("no-convention", "No combination of the usual conventions gives all the printed values.")
+        conventions = items(complete, most=len(complete), separator="; or with ")
+        return Notice(
+            "convention-found", text("Every printed value follows with {conventions}.", conventions=conventions)
+        )
+    return Notice("no-convention", text("No combination of the usual conventions gives all the printed values."))
 
 
 def _search(

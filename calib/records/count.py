@@ -12,6 +12,7 @@ import numpy as np
 from calib.core.accounts import simulated_notices
 from calib.core.errors import InputError, require_choice, require_positive
 from calib.core.results import Columns, Notice, Result
+from calib.core.text import Option, advice, text
 from calib.core.units import find_unit
 from calib.files.atomic import write_folder
 from calib.files.csv_files import csv_bytes
@@ -57,19 +58,26 @@ def count_cycles(
     check_options(reading)
     require_choice("counting method", method, METHODS)
     require_choice("residue", residue, counters.RESIDUES)
-    numbers = {"--gate": gate, "--bin-width": bin_width, "--steps": steps, "--slope": slope}
-    for option, value in (numbers | {"--equivalent-cycles": equivalent_cycles}).items():
+    numbers = {"gate": gate, "bin_width": bin_width, "steps": steps, "slope": slope}
+    for name, value in (numbers | {"equivalent_cycles": equivalent_cycles}).items():
         if value is not None:
-            require_positive(option, value)
+            require_positive(Option(name), value)
     if method == "racetrack" and gate is None:
-        raise InputError("The racetrack filter needs its width. Give --gate, in the signal's unit.")
+        raise InputError(
+            "The racetrack filter needs its width.",
+            advice("Give {option}, in the signal's unit.", option=Option("gate")),
+        )
     is_rainflow = method in ("rainflow", "racetrack", "hayes")
     if residue != "half" and not is_rainflow:
-        raise InputError(f"--residue belongs to rainflow counting, not to {method}.")
+        raise InputError(
+            text("{option} belongs to rainflow counting, not to {method}.", option=Option("residue"), method=method)
+        )
     given, tables = read_signal(signal, reading), dict[str, Any]()
     notices = simulated_notices(*given.sources)
     if method == "hayes":
-        notices.append(Notice("stand-in", "No definition of Hayes' method was found, so rainflow stands in for it."))
+        notices.append(
+            Notice("stand-in", text("No definition of Hayes' method was found, so rainflow stands in for it."))
+        )
     turns = counters.reversals(given.chunks())
     parts: Iterable[Cycles]
     if is_rainflow:
@@ -114,13 +122,17 @@ def _with_equivalent(result: Result, cycles: Store, number: float | None, is_slo
     if number is None:
         return result
     found = {"equivalent_range": spectra.equivalent_range(cycles, result.conventions["slope"], number)}
-    message = f"The equivalent range is for a slope of {USUAL_SLOPE:g}, and depends much on it. Give --slope."
+    assumed = Notice(
+        "slope-assumed",
+        text("The equivalent range is for a slope of {slope:g}, and depends much on it.", slope=USUAL_SLOPE),
+        advice("Give {option}.", option=Option("slope")),
+    )
     return replace(
         result,
         statistics={**result.statistics, **found},
         conventions={**result.conventions, "equivalent_cycles": number},
         units={**result.units, "equivalent_range": result.units["range"]},
-        warnings=(*result.warnings, *([] if is_slope_given else [Notice("slope-assumed", message)])),
+        warnings=(*result.warnings, *([] if is_slope_given else [assumed])),
     )
 
 
@@ -144,7 +156,8 @@ def _counted(
         return counters.peaks(values, reference)
     width = width or float(np.ptp(values)) / spectra.MATRIX_BINS
     if np.ptp(values) / width > MOST_LEVELS:
-        raise InputError(f"--bin-width {width:g} gives over {MOST_LEVELS} levels. Choose a wider one.")
+        template = "{option} {width:g} gives over {most} levels. Choose a wider one."
+        raise InputError(text(template, option=Option("bin_width"), width=width, most=MOST_LEVELS))
     levels, counts = counters.crossings(values, reference, width)
     tables["crossings"] = Columns(lambda: {"level": levels, "count": counts})
     return [counters.cycles_of_crossings(levels, counts)]

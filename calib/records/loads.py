@@ -8,10 +8,11 @@ import numpy as np
 
 from calib.core.accounts import not_recorded, simulated_notices
 from calib.core.arrays import BoolArray, FloatArray
-from calib.core.errors import InputError, listing, require_choice
+from calib.core.errors import InputError, require_choice
 from calib.core.load_ratio import mean_over_amplitude
 from calib.core.results import Notice, Source
 from calib.core.tables import CONSTANT_AMPLITUDE, MULTIAXIAL, Table
+from calib.core.text import Command, Option, advice, items, text
 from calib.core.units import find_unit
 from calib.loaders.channels import Channels
 from calib.loaders.levels import amplitude, mean_stress
@@ -123,9 +124,13 @@ def _counted(signal: Signal, residue: str | None) -> Loads:
     unit = find_unit(signal.unit or ("-" if is_strain else "MPa"))
     is_force = not signal.unit and re.search("force|load|kraft|displ|accel", signal.header, re.I)
     if unit is None or unit.dimension not in ("stress", "ratio") or is_force:
-        raise InputError(f'The signal "{signal.header}" is no stress or strain. If it is, say so: --unit signal=MPa.')
+        raise InputError(
+            f'The signal "{signal.header}" is no stress or strain.',
+            advice("If it is, say so: {option}.", option=Option("unit", "MPa", "signal")),
+        )
     if not (signal.unit or is_strain):
-        notices.append(Notice("unit-assumed", "The signal has no unit and was taken as MPa. Give --unit signal=UNIT."))
+        remedy = advice("Give {option}.", option=Option("unit", "UNIT", "signal"))
+        notices.append(Notice("unit-assumed", text("The signal has no unit and was taken as MPa."), remedy))
     turns = counters.reversals(signal.chunks())
     if residue is None:
         whole = counters.gathered(turns)
@@ -141,7 +146,10 @@ def _counted(signal: Signal, residue: str | None) -> Loads:
     strain_means = None
     if unit.dimension == "ratio":
         if amplitudes.max() > 0.1:
-            raise InputError("The signal has strain amplitudes over 10 %. Give its unit, such as --unit signal=%.")
+            raise InputError(
+                "The signal has strain amplitudes over 10 %.",
+                advice("Give its unit, such as {option}.", option=Option("unit", "%", "signal")),
+            )
         strain_means = StrainMeans(unknown, steps.means / np.maximum(amplitudes, 1e-300))
         steps = Steps(counts, unknown, amplitudes, np.zeros(len(counts)))
     notices += [*signal.notices(), *simulated_notices(*signal.sources)]
@@ -149,12 +157,12 @@ def _counted(signal: Signal, residue: str | None) -> Loads:
 
 
 def _listed(table: Table) -> Loads:
-    table.require_kind((CONSTANT_AMPLITUDE,), "`predict`")
+    table.require_kind((CONSTANT_AMPLITUDE,), Command("predict"))
     stress, strain, mean = amplitude(table, "stress"), amplitude(table, "strain"), mean_stress(table)
     if stress is None and strain is None:
         raise InputError(
-            f"{table.source} does not say that its loads are amplitudes or ranges. Say so with --column "
-            "stress_amplitude=HEADER."
+            f"{table.source} does not say that its loads are amplitudes or ranges.",
+            advice("Say so with {option}.", option=Option("column", "HEADER", "stress_amplitude")),
         )
     counts, unknown = table.numbers["cycles"], np.full(len(table), np.nan)
     stresses, strains = (unknown if level is None else level.values for level in (stress, strain))
@@ -219,11 +227,10 @@ def _unused_columns(table: Table, steps: Steps, has_mean_stress: bool) -> list[N
     ]
     if not unused:
         return []
-    message = (
-        f"Not used for the life: {listing(unused, most=20)}. If one of them holds loads, say so, as in --column "
-        "mean_stress=HEADER."
+    remedy = advice(
+        "If one of them holds loads, say so, as in {option}.", option=Option("column", "HEADER", "mean_stress")
     )
-    return [Notice("column-unused", message)]
+    return [Notice("column-unused", text("Not used for the life: {columns}.", columns=items(unused, most=20)), remedy)]
 
 
 def _disagreeing_means(table: Table, stresses: FloatArray, mean: FloatArray | None) -> list[Notice]:
@@ -241,5 +248,6 @@ def _disagreeing_means(table: Table, stresses: FloatArray, mean: FloatArray | No
         ]
     if not others:
         return []
-    headers = listing(f'"{table.headers[name]}"' for name in others)
-    return [Notice("columns-disagree", f"{headers} gives other mean stresses than those used, and was ignored.")]
+    headers = items(f'"{table.headers[name]}"' for name in others)
+    said = text("{headers} gives other mean stresses than those used, and was ignored.", headers=headers)
+    return [Notice("columns-disagree", said)]

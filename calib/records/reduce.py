@@ -11,6 +11,7 @@ from calib.core import progress
 from calib.core.accounts import SIMULATED
 from calib.core.errors import InputError, listing, require_positive
 from calib.core.results import Notice, Result, column_of, in_units, rows_from
+from calib.core.text import Advice, Option, advice, text
 from calib.core.units import quantity
 from calib.files.atomic import is_own_output, write_folder, write_new_file
 from calib.files.csv_files import csv_bytes
@@ -47,13 +48,17 @@ def reduce_records(
     output : a .csv file for the specimen table, or a folder for specimens.csv and cycles.csv
     """
     if not (0 < drop < 1 and 0 < initiation_drop < 1):
-        raise InputError("--drop and --initiation-drop must be fractions between 0 and 1, such as 0.25.")
-    for option, size in {"--area": area, "--gauge-length": gauge_length}.items():
+        template = "{drop} and {initiation} must be fractions between 0 and 1, such as 0.25."
+        raise InputError(text(template, drop=Option("drop"), initiation=Option("initiation_drop")))
+    for option, size in {Option("area"): area, Option("gauge_length"): gauge_length}.items():
         if size is not None:
             require_positive(option, size)
-    given = np.nan if modulus is None else quantity("--modulus", modulus, "MPa", units)
+    given = np.nan if modulus is None else quantity(Option("modulus"), modulus, "MPa", units)
     if given < 500:
-        raise InputError(f'A modulus of {given:g} MPa is too small. For GPa, write --modulus "{given:g} GPa".')
+        raise InputError(
+            f"A modulus of {given:g} MPa is too small.",
+            advice("For GPa, write {option}.", option=Option("modulus", f"{given:g} GPa")),
+        )
     sources = _files(records, output)
     by_specimen: dict[str, list[Record]] = {}
     for number, source in enumerate(sources):
@@ -68,8 +73,11 @@ def reduce_records(
         specimen = _specimen(name, cycles, drop, min(initiation_drop, drop), notices)
         notices += [notice for record in own for notice in record.notices]
         if not all(record.is_numbered for record in own):
-            message = f'The loops of "{name}" have no cycle numbers and were counted from 1. If any were not recorded'
-            notices.append(Notice("cycles-counted", f"{message}, the life is too short."))
+            template = (
+                'The loops of "{name}" have no cycle numbers and were counted from 1. '
+                "If any were not recorded, the life is too short."
+            )
+            notices.append(Notice("cycles-counted", text(template, name=name)))
         tables["specimens"].append(specimen)
         tables["cycles"] += cycles
         tables["loops"] += _outlines(name, loops, specimen["half_life_cycle"])
@@ -154,35 +162,43 @@ def _cycles(name: str, records: Sequence[Record], modulus: float) -> tuple[list[
 def _specimen(
     name: str, rows: list[dict[str, Any]], drop: float, initiation_drop: float, notices: list[Notice]
 ) -> dict[str, Any]:
+    def warn(code: str, template: str, *remedies: Advice, **values: object) -> None:
+        notices.append(Notice(code, text(template, name=name, **values), remedies))
+
     cycles, peaks = column_of(rows, "cycle"), column_of(rows, "max_stress")
     if peaks.max() <= 0:
         peaks = -column_of(rows, "min_stress")
-        notices.append(Notice("all-compressive", f'"{name}" was never in tension, so its compressive peak was judged.'))
+        warn("all-compressive", '"{name}" was never in tension, so its compressive peak was judged.')
     reference = half_life_stress(cycles, peaks, drop)
     if reference <= 0:
         raise InputError(f'Specimen "{name}" has no tensile peak at half life, so no load drop can be found.')
     life, initiation = (dropped(cycles, peaks, reference, each) for each in (drop, initiation_drop))
     criterion, runout = f"{100 * drop:g} % drop", bool(np.isnan(initiation))
     if np.isnan(life):
-        life, criterion = cycles[-1], f"end of the record, at a {100 * max(1 - peaks[-1] / reference, 0):.0f} % drop"
-        advice = "It is marked as a runout; if it broke, change that." if runout else "Its life is its last cycle."
-        notices.append(Notice("drop-not-reached", f'"{name}" never fell by {100 * drop:g} %: {criterion}. {advice}'))
-    if (before := cycles[cycles < life]).size and life - before[-1] > max(0.05 * life, 1):
-        message = (
-            f'"{name}" has no cycle on record between {before[-1]:.12g} and {life:.12g}, so its life is not exact.'
+        life, last_drop = cycles[-1], 100 * max(1 - peaks[-1] / reference, 0)
+        criterion = f"end of the record, at a {last_drop:.0f} % drop"
+        warn(
+            "drop-not-reached",
+            '"{name}" never fell by {drop:g} %: end of the record, at a {last:.0f} % drop. {outcome}',
+            drop=100 * drop,
+            last=last_drop,
+            outcome=text(
+                "It is marked as a runout; if it broke, change that." if runout else "Its life is its last cycle."
+            ),
         )
-        notices.append(Notice("sparse-record", f"{message} Add its peak-valley file."))
+    if (before := cycles[cycles < life]).size and life - before[-1] > max(0.05 * life, 1):
+        template = '"{name}" has no cycle on record between {last:.12g} and {life:.12g}, so its life is not exact.'
+        warn("sparse-record", template, advice("Add its peak-valley file."), last=before[-1], life=life)
     with_strain = [row for row in rows if np.isfinite(row["strain_amplitude"])]
     middle = min(with_strain or rows, key=lambda row: abs(row["cycle"] - life / 2))
     if abs(middle["cycle"] / life - 0.5) > 0.2 and life > 4:
-        message = f'The loop of "{name}" nearest to half life is cycle {middle["cycle"]}, of {life:.12g}.'
-        notices.append(Notice("no-half-life-loop", message))
+        template = 'The loop of "{name}" nearest to half life is cycle {cycle}, of {life:.12g}.'
+        warn("no-half-life-loop", template, cycle=middle["cycle"], life=life)
     if with_strain and np.isnan(middle["modulus"]):
-        notices.append(
-            Notice("no-modulus", f'"{name}" has too few samples for a modulus and a plastic strain. Give --modulus.')
-        )
+        remedy = advice("Give {option}.", option=Option("modulus"))
+        warn("no-modulus", '"{name}" has too few samples for a modulus and a plastic strain.', remedy)
     if not with_strain:
-        notices.append(Notice("no-strain", f'"{name}" has no strain on record. Add its loops, or fill it in.'))
+        warn("no-strain", '"{name}" has no strain on record.', advice("Add its loops, or fill it in."))
     found = {"cycles": int(life), "runout": runout, "initiation_cycles": initiation, "criterion": criterion}
     return (
         {key: value for key, value in middle.items() if key != "cycle"} | found | {"half_life_cycle": middle["cycle"]}

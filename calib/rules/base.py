@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError, require_choice
+from calib.core.text import Command, Option, Term, advice, text
 
 LONGEST_LIFE = 1e30
 
@@ -84,14 +85,16 @@ class History:
 
     def require(self, rule: str, *names: str) -> None:
         needs = {
-            "amplitudes": "stress amplitudes",
-            "k": "the material's [stress_life] line",
-            "fatigue_limit": "fatigue_limit_MPa or a knee under [stress_life]",
-            "tensile_strength": "the material's tensile_strength_MPa",
+            "amplitudes": ("stress amplitudes", None),
+            "k": ("the material's S-N line", "a [stress_life] table"),
+            "fatigue_limit": ("a fatigue limit or a knee", "fatigue_limit_MPa or a knee under [stress_life]"),
+            "tensile_strength": ("the material's tensile strength", "tensile_strength_MPa"),
         }
         for name in names:
             if np.isnan(getattr(self, name)).any():
-                raise InputError(f"The rule {rule} needs {needs[name]}.")
+                what, entry = needs[name]
+                remedy = [advice("Add {entry} to the material.", entry=entry)] if entry else []
+                raise InputError(text("The rule {rule} needs {what}.", rule=Term(rule), what=what), *remedy)
 
 
 @dataclass(frozen=True)
@@ -129,7 +132,12 @@ class DamageRule:
     def __getitem__(self, key: str) -> float:
         if key not in self.values:
             raise InputError(
-                f"The rule {self.name} needs {key}. Give it with --set {key}=VALUE, or fit it with `calib report`."
+                text("The rule {rule} needs {constant}.", rule=Term(self.name), constant=Term(key)),
+                advice(
+                    "Give it with {option}, or fit it with {command}.",
+                    option=Option("set", "VALUE", key),
+                    command=Command("calib report"),
+                ),
             )
         return self.values[key]
 

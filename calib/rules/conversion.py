@@ -12,6 +12,7 @@ import numpy as np
 from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError, require_choice
 from calib.core.load_ratio import FULLY_REVERSED, LoadRatio
+from calib.core.text import Option, Term, advice, text
 from calib.material.curves import cyclic_curve, strain_curve, strain_life_curve, stress_curve
 from calib.material.schema import Material
 from calib.models.curves.for_rules import RuleCurve, for_rules
@@ -104,7 +105,10 @@ class Conversion:
         if by_stress is None:
             return by_strain
         if self.split_at is None:
-            raise InputError("The hybrid path needs yield_strength_MPa in the material, or --threshold.")
+            raise InputError(
+                "The hybrid path needs the yield strength.",
+                advice("Add yield_strength_MPa to the material, or give {option}.", option=Option("threshold")),
+            )
         return np.where(amplitudes > self.split_at, by_strain, by_stress)
 
     def credited_means(self, steps: Steps) -> FloatArray:
@@ -116,7 +120,8 @@ class Conversion:
             return steps.stress
         correction = CORRECTIONS[self.correction]
         if (constant := correction.of_material(self.material) if self.constant is None else self.constant) is None:
-            raise InputError(f"The {self.correction} correction needs {correction.constant} in the material.")
+            template = "The {correction} correction needs {constant} in the material."
+            raise InputError(text(template, correction=Term(self.correction), constant=Term(correction.constant)))
         fully_reversed = correction.equivalent(steps.stress, self.credited_means(steps), constant)
         if self.reference.is_fully_reversed:
             return fully_reversed
@@ -129,10 +134,11 @@ class Conversion:
         curve, modulus = strain_life_curve(self.material), self.material.modulus_MPa or np.nan
         means = self.credited_means(steps)
         if self.correction not in ("morrow", "swt"):
-            raise InputError("Loads in strain take the mean-stress corrections morrow and swt only.")
+            raise InputError(text("Loads in strain take the mean-stress corrections {morrow} and {swt} only."))
         if self.correction == "swt" and np.isnan(steps.stress).any():
             raise InputError(
-                "SWT on strains needs each step's stress_amplitude too. Add it, or use --mean-stress morrow."
+                text("SWT on strains needs each step's {stress_amplitude} too."),
+                advice("Add it, or use {option}.", option=Option("mean_stress", "morrow")),
             )
         if self.correction == "swt":
             return curve.level(swt_life(curve, modulus, steps.strain, means + steps.stress))

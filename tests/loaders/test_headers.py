@@ -3,7 +3,7 @@ import pytest
 import calib
 from calib.loaders.meaning.headers import read_header
 from calib.loaders.meaning.meanings import MEANINGS
-from calib.loaders.meaning.particular import particular_meanings
+from calib.loaders.meaning.paired_columns import paired_meanings
 from tests.helpers import codes
 
 HEADERS = {
@@ -68,7 +68,7 @@ def test_every_canonical_name_reads_as_itself():
     ]
     found = {name: read_header(name).meaning for name in MEANINGS}
     for names in map(str.split, together):
-        found |= {names[index]: meaning for meaning, index in particular_meanings(names, (), lambda _: True).items()}
+        found |= {names[index]: meaning for meaning, index in paired_meanings(names, (), lambda _: True).items()}
     assert found == {name: name for name in MEANINGS}
 
 

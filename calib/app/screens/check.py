@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, field
 from typing import Any, cast
 
-from calib.app.forms import Sent
+from calib.app.forms import Sent, in_app
 from calib.app.shelf import add_files
 from calib.app.work import Choices, Work, checked
 from calib.core.errors import CalibError, InputError, counted
@@ -21,11 +21,12 @@ from calib.loaders.options import FAILURE, NOTE, RUNOUT, TEST, ReadOptions, as_l
 from calib.loaders.read import Found, Purpose, read_tables
 from calib.loaders.sources import read_sheets
 from calib.loaders.values.conversion import UNIT_DIMENSION
-from calib.report.wording import capital, for_customer
+from calib.report.wording import capital
 
 MOST_ROWS, MOST_COLUMNS = 300, 40
 ROLES = {FAILURE: "Broke", RUNOUT: "Runout", TEST: "Is a test", NOTE: "Is no test"}
 _RANGE = re.compile(r"([A-Z]+)(\d+):([A-Z]+)(\d+)")
+_INSTEAD = {"column": "Choose each column's meaning below.", "unit": "Choose the column's unit below."}
 _WORDS = {"stress": "Stress, kind not stated", "cycles": "Cycles", "runout": "Flag: runout", "failed": "Flag: failed"}
 
 
@@ -63,7 +64,7 @@ class File:
     name: str
     sheets: list[Shown] = field(default_factory=list)
     verdicts: list[str] = field(default_factory=list)
-    questions: list[tuple[Question, list[tuple[str, str]]]] = field(default_factory=list)
+    questions: list[tuple[str, str, list[tuple[str, str]]]] = field(default_factory=list)  # place, text, answers
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     has_choices: bool = False
@@ -84,18 +85,25 @@ def _file(work: Work, name: str, stated: dict[str, Any], files: int) -> File:
         sheets = read_sheets(path := named_file(work.folder, name), options)
         found = read_tables(path, options, Purpose(strict=files == 1))
     except CalibError as error:
-        file.errors.append(str(error))
+        file.errors.append(in_app(error))
     for outcome in (each.outcome for each in found):
         if isinstance(outcome, Unanswered):
-            file.questions += [(each, list(_answers(each))) for each in outcome.questions]
-        elif isinstance(outcome, InputError) or outcome.problem:
-            file.errors.append(outcome.problem if isinstance(outcome, Table) else str(outcome))
+            file.questions += [_asked(each) for each in outcome.questions]
+        elif isinstance(outcome, InputError):
+            file.errors.append(in_app(outcome, instead=_INSTEAD))
+        elif outcome.problem:
+            file.errors.append(in_app(outcome.problem))
         else:
             file.verdicts.append(_verdict(outcome))
-            file.warnings += [for_customer(notice.message) for notice in outcome.warnings]
+            file.warnings += map(in_app, outcome.warnings)
     file.warnings = list(dict.fromkeys(filter(None, file.warnings)))
     file.sheets = [_sheet(sheet, found, options) for sheet in sheets if sheet.rows and not sheet.is_hidden]
     return file
+
+
+def _asked(question: Question) -> tuple[str, str, list[tuple[str, str]]]:
+    words = in_app(question, instead=None if question.answers else _INSTEAD)
+    return question.place, words, list(_answers(question))
 
 
 def _answers(question: Question) -> Iterator[tuple[str, str]]:
@@ -145,7 +153,7 @@ def _roles(areas: list[Area]) -> dict[tuple[int, int], tuple[str, str]]:
         for left, top, right, bottom in _RANGE.findall(area.cells):
             for number in range(int(top), min(int(bottom), MOST_ROWS) + 1):
                 for index in range(column_index(left), min(column_index(right) + 1, MOST_COLUMNS)):
-                    roles[number, index] = area.role, area.what.replace(", kept for --where and --by", "")
+                    roles[number, index] = area.role, area.what
     return roles
 
 

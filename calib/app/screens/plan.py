@@ -43,7 +43,7 @@ def show(work: Work, query: Mapping[str, str]) -> dict[str, Any]:
     try:
         result = plan_sn(every[name or ""].table, material=gathered.given, **values, **shared)
     except CalibError as error:
-        return page | {"failure": in_app(error)}
+        return page | {"failure": in_app(error, _LABELS)}
     section = front_of(Document("", (chapter(result),))).main
     figures = [shown_figure(picture, []) for picture in section.chapter.pictures]
     return page | {"section": section, "figures": figures, "simulated": result.inputs[0].simulated}

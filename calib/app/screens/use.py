@@ -17,6 +17,7 @@ from calib.report.front import front_of
 from calib.report.wording import capital, in_words, rule_title
 from calib.rules import RULES
 
+_INSTEAD = {"column": 'Head the columns as in "Stress amplitude [MPa]" and "Cycles".'}
 _RULES = {"": "Miner's, with what the tests calibrated", "all": "Every rule"}
 _RULES |= {name: capital(rule_title(name)) for name in RULES if name != "miner"}
 
@@ -38,8 +39,7 @@ def _case(work: Work, run: Run, case: PredictionCase) -> dict[str, Any]:
     try:
         result = in_units(applied(case, run), run.options.units)
     except CalibError as error:
-        advice = ' Head the columns as in "Stress amplitude [MPa]" and "Cycles".' if "--column" in str(error) else ""
-        return page | {"failure": in_app(error) + advice, "section": None}
+        return page | {"failure": in_app(error, instead=_INSTEAD), "section": None}
     return page | {"section": front_of(Document("", (chapter(result),))).main}
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from calib.core.errors import InputError
 from calib.core.results import Notice, Source
+from calib.core.text import Advice, Text, text
 from calib.loaders.cells.questions import Answer, Question, row_spans
 
 Cell = str | float  # a float only where the file itself stores a number; "" is an empty cell
@@ -142,7 +143,7 @@ class CellGrid:
         self.columns.append(list(cells))
         return len(self.headers) - 1
 
-    def ask(self, column: int, text: str, *answers: Answer, rows: Collection[int] = ()) -> None:
+    def ask(self, column: int, cause: str | Text, *remedies: Answer | Advice, rows: Collection[int] = ()) -> None:
         """Reading goes on, so that all of a table's questions are asked at once. `rows` index the grid's own."""
         header = f'"{shortened(self.headers[column])}"'
         if self.places:
@@ -150,7 +151,10 @@ class CellGrid:
         else:
             where = rows_in_words([self.rows[row] for row in rows])
         name = f"column {self.letters[column]} ({header})" if self.letters[column] else header
-        self.questions.append(Question(f"{where}, {name}" if len(rows) else name, text, answers))
+        answers = tuple(each for each in remedies if isinstance(each, Answer))
+        advice = tuple(each for each in remedies if isinstance(each, Advice))
+        self.questions.append(Question(f"{where}, {name}" if len(rows) else name, cause, answers, advice))
 
-    def warn(self, code: str, message: str) -> None:
-        self.notices.append(Notice(code, message))
+    def warn(self, code: str, template: str, /, *advice: Advice, **values: object) -> None:
+        """`template` is a literal. What comes from the file goes into `values`."""
+        self.notices.append(Notice(code, text(template, **values), advice))

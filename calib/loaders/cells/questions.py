@@ -1,28 +1,18 @@
 """What the reader asks when a file leaves something open, with the options that answer it."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from calib.core.errors import InputError
+from calib.core.text import Advice, Items, Option, Text, advice, items, text
 
 MOST_LISTED = 40
 
 
 @dataclass(frozen=True)
-class Setting:
-    """One reading option. `key` is the left side of an option that takes NAME=VALUE."""
-
-    option: str
-    value: str
-    key: str | None = None
-
-    def __str__(self) -> str:
-        text = self.value if self.key is None else f"{self.key}={self.value}"
-        if not re.fullmatch(r"[\w%‰=:.,+-]+", text):
-            text = f"'{text}'" if re.search(r'["$`!\\]', text) and "'" not in text else f'"{text}"'
-        return f"--{self.option.replace('_', '-')} {text}"
+class Setting(Option):
+    """One reading option."""
 
     def within(self, part: str) -> "Setting":
         """For one sheet or file only."""
@@ -36,8 +26,17 @@ class Answer:
     when: str  # a clause such as "If they are logarithms"
     settings: tuple[Setting, ...]
 
-    def __str__(self) -> str:
-        return f"{self.when}, use {' '.join(map(str, self.settings))}."
+    @property
+    def advice(self) -> Advice:
+        return advice("{when}, use {options}.", when=self.when, options=_in_a_row(self.settings))
+
+
+def _in_a_row(values: Sequence[object], separator: str = " ") -> Items:
+    return items(values, len(values), separator)
+
+
+def if_wrong(*options: Option) -> Advice:
+    return advice("If that is wrong, use {options}.", options=_in_a_row(options))
 
 
 def answer(when: str, *settings: Setting) -> Answer:
@@ -64,11 +63,14 @@ class Question:
     """Without answers, only a change to the file can settle it. The likeliest answer comes first."""
 
     place: str
-    text: str
+    text: str | Text
     answers: tuple[Answer, ...] = ()
+    advice: tuple[Advice, ...] = ()  # what can be done, where that is no one setting
 
-    def __str__(self) -> str:
-        return " ".join([f"{self.place}: {self.text}" if self.place else self.text, *map(str, self.answers)])
+    @property
+    def in_full(self) -> Text:
+        sentences = _in_a_row([self.text, *self.advice, *(each.advice for each in self.answers)])
+        return text("{place}: {sentences}" if self.place else "{sentences}", place=self.place, sentences=sentences)
 
 
 class Unanswered(InputError):
@@ -81,13 +83,15 @@ class Unanswered(InputError):
     def __reduce__(self) -> tuple[Any, ...]:
         return Unanswered, (self.source, self.questions)
 
-    def _message(self) -> str:
+    def _message(self) -> Text:
         first, count = self.questions[0], len(self.questions)
         if count == 1:
-            return f"{self.source}{', ' if first.place else ': '}{first}"
-        lines = [f"- {question}" for question in self.questions[:MOST_LISTED]]
-        rest = [f"- and {count - MOST_LISTED} more."] if count > MOST_LISTED else []
-        return "\n".join([f"{self.source} has {count} things to settle:", *lines, *rest])
+            template = "{source}, {question}" if first.place else "{source}: {question}"
+            return text(template, source=self.source, question=first.in_full)
+        lines = [text("- {question}", question=each.in_full) for each in self.questions[:MOST_LISTED]]
+        lines += [text("- and {count} more.", count=count - MOST_LISTED)] if count > MOST_LISTED else []
+        template = "{source} has {count} things to settle:\n{lines}"
+        return text(template, source=self.source, count=count, lines=_in_a_row(lines, "\n"))
 
     def within(self, part: str) -> "Unanswered":
         """With answers that leave the other sheets or files alone."""
@@ -107,5 +111,5 @@ def as_one(errors: list[InputError]) -> InputError:
         if isinstance(error, Unanswered):
             questions += [replace(q, place=", ".join(filter(None, [error.source, q.place]))) for q in error.questions]
         else:
-            questions.append(Question("", str(error)))
+            questions.append(Question("", error.text, advice=error.advice))
     return Unanswered("The input", questions)

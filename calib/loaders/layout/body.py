@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from calib.core.errors import listing
+from calib.core.text import Option, advice, items
 from calib.loaders.cells.grid import (
     HEADER,
     VALUE,
@@ -82,10 +82,12 @@ def _sections(body: Body, kept: list[int]) -> list[str]:
 
 def _add_sections(grid: CellGrid, sections: list[str]) -> None:
     grid.add_column(SECTION, sections)
-    names = listing(f'"{name}"' for name in dict.fromkeys(sections) if name)
+    names = items(f'"{name}"' for name in dict.fromkeys(sections) if name)
     grid.warn(
         "sections-pooled",
-        f"Headings stand among the tests ({names}), and all were read as one table. To part them, use --by {SECTION}.",
+        "Headings stand among the tests ({names}), and all were read as one table.",
+        advice("To part them, use {option}.", option=Option("by", SECTION)),
+        names=names,
     )
 
 

@@ -112,6 +112,7 @@ def _grid(sheet: Sheet, levels: _Levels) -> CellGrid | None:
     )
     grid.warn(
         "wide-layout",
-        f"Row {levels.row + 1} was read as levels, and the numbers under each as the lives of its specimens.",
+        "Row {row} was read as levels, and the numbers under each as the lives of its specimens.",
+        row=levels.row + 1,
     )
     return grid

@@ -122,5 +122,7 @@ def _grid(sheet: Sheet, heading: Heading, body: list[int], level: int, lives: li
     grid = grid_of_tests(sheet, headers, tests, layout, skipped, range(heading.first, heading.last + 1))
     rows = sorted({number - 1 for number in grid.rows})
     grid.claims += [Claim(VALUE, rows, [sheet.first_column + column], heading.headers[column]) for column in shared]
-    grid.warn("wide-layout", f"Columns {span} were read as the lives of separate specimens at their row's level.")
+    grid.warn(
+        "wide-layout", "Columns {span} were read as the lives of separate specimens at their row's level.", span=span
+    )
     return grid

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from calib.core.arrays import FloatArray
+from calib.core.text import Option, advice
 from calib.core.units import find_unit
 from calib.loaders.cells.grid import Cell, CellGrid, shortened
 from calib.loaders.cells.numbers import is_missing
@@ -57,9 +58,13 @@ def _counts(grid: CellGrid, headers: list[Header], free: list[int], runs: Runs) 
     if len(lives) != 1 or len(steps) != 1:
         return {}
     if headers[steps[0]].meaning is None:
-        message = f'Column "{shortened(grid.headers[steps[0]])}" was taken as the cycles of each step, from its values.'
         grid.warn(
-            "column-guessed", f"{message} If that is wrong, name the right one with --column block_cycles=HEADER."
+            "column-guessed",
+            'Column "{header}" was taken as the cycles of each step, from its values.',
+            advice(
+                "If that is wrong, name the right one with {option}.", option=Option("column", "HEADER", "block_cycles")
+            ),
+            header=shortened(grid.headers[steps[0]]),
         )
     return {headers[lives[0]].meaning or "": lives[0], "block_cycles": steps[0]}
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from calib.core.errors import InputError, require_choice, suggestion
 from calib.core.tables import CONSTANT_AMPLITUDE, STAIRCASE
+from calib.core.text import Option, Term, advice
 from calib.loaders.cells.grid import CellGrid, shortened, text_of
 from calib.loaders.cells.numbers import is_missing
 from calib.loaders.cells.questions import Question, answer
@@ -17,7 +18,7 @@ from calib.loaders.meaning.headers import Header, read_header
 from calib.loaders.meaning.meanings import LEVELS, LIVES, MEANINGS, form_of
 from calib.loaders.meaning.naming import IGNORE, columns_named, each_name, naming
 from calib.loaders.meaning.offers import Offers, borne_out
-from calib.loaders.meaning.particular import particular_columns, with_own_unit
+from calib.loaders.meaning.paired_columns import paired_columns, with_own_unit
 from calib.loaders.meaning.rivals import choose
 from calib.loaders.meaning.steps import settle_steps
 
@@ -44,7 +45,7 @@ def assign_columns(
     headers = [read_header(header) for header in grid.headers]
     given, ignored = _named_columns(grid, named, strict)
     free = [index for index in range(len(headers)) if index not in {*ignored, *given.values()}]
-    chosen = given | particular_columns(grid, headers, given, free)
+    chosen = given | paired_columns(grid, headers, given, free)
     if chosen == given and not given.keys() & {"block_cycles", "test", *LIVES}:
         chosen |= block_columns(grid, headers, free)
     offers = borne_out(grid, _offers(headers, chosen, {*ignored, *chosen.values()}), headers)
@@ -133,12 +134,17 @@ def _guess_needed(grid: CellGrid, offers: Offers, chosen: dict[str, int], header
     for meaning, indices in offers.items():
         if meaning not in chosen and _is_needed(meaning, chosen, grid, indices[0]):
             chosen[meaning] = choose(grid, meaning, indices, headers)
-            _say_guessed(grid, meaning, chosen[meaning], "though calib does not know all its words")
+            _say_guessed(
+                grid,
+                meaning,
+                chosen[meaning],
+                'Column "{header}" was taken as {meaning}, though not all its words were recognised.',
+            )
 
 
-def _say_guessed(grid: CellGrid, meaning: str, index: int, why: str) -> None:
-    message = f'Column "{shortened(grid.headers[index])}" was taken as {meaning}, {why}.'
-    grid.warn("column-guessed", f"{message} If that is wrong, name the right one with --column.")
+def _say_guessed(grid: CellGrid, meaning: str, index: int, template: str) -> None:
+    remedy = advice("If that is wrong, name the right one with {option}.", option=Option("column"))
+    grid.warn("column-guessed", template, remedy, header=shortened(grid.headers[index]), meaning=Term(meaning))
 
 
 def _guess_by_values(grid: CellGrid, chosen: dict[str, int], headers: list[Header], named: set[int]) -> None:
@@ -155,7 +161,7 @@ def _guess_by_values(grid: CellGrid, chosen: dict[str, int], headers: list[Heade
         is_stress = meaning == "stress" or (meaning != "load" and speaks_of_stresses(grid))
         is_sure = is_surely_life(headers[first], grid.columns[first]) if meaning in LIVES else is_stress
         if is_sure and len(indices) == 1:
-            _say_guessed(grid, meaning, first, "from its values")
+            _say_guessed(grid, meaning, first, 'Column "{header}" was taken as {meaning}, from its values.')
             continue
         wanted = meaning if meaning in LIVES else "the level (a stress, a strain or a load)"
         answers = [answer(f'If it is "{shortened(grid.headers[i])}"', naming(grid, meaning, i)) for i in indices]

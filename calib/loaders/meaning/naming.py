@@ -7,7 +7,7 @@ from calib.loaders.cells.grid import CellGrid, column_letter
 from calib.loaders.cells.questions import Setting
 from calib.loaders.meaning.headers import read_header
 from calib.loaders.meaning.meanings import MEANINGS, form_of
-from calib.loaders.meaning.particular import particular_meanings
+from calib.loaders.meaning.paired_columns import paired_meanings
 
 IGNORE = "ignore"
 
@@ -50,7 +50,7 @@ def naming(grid: CellGrid, meaning: str, index: int) -> Setting:
 def meanings_of(headers: list[str], named: Mapping[str, str], first_column: int = 0) -> list[str | None]:
     """`named` holds the user's own choices."""
     found = [read_header(header).meaning for header in headers]
-    for meaning, place in particular_meanings(headers, named).items():
+    for meaning, place in paired_meanings(headers, named).items():
         found[place] = meaning
     letters = [column_letter(first_column + i) for i in range(len(headers))] if named else []
     for meaning, wanted in named.items():

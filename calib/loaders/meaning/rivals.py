@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from calib.core.text import Term, advice
 from calib.core.units import find_unit
 from calib.loaders.cells.grid import CellGrid, shortened
 from calib.loaders.cells.numbers import is_missing
@@ -12,8 +13,6 @@ from calib.loaders.meaning.evidence import SAMPLE, rough_values
 from calib.loaders.meaning.headers import Header, read_header
 from calib.loaders.meaning.meanings import LIVES, MEANINGS
 from calib.loaders.meaning.naming import naming
-
-_RULE = "failure goes before crack initiation, mid-life before the first cycle, and a plain name before a qualified one"
 
 
 def choose(grid: CellGrid, meaning: str, indices: list[int], headers: list[Header]) -> int:
@@ -27,8 +26,15 @@ def choose(grid: CellGrid, meaning: str, indices: list[int], headers: list[Heade
     equals = [best]
     for other in (other for other in others if grid.columns[other] != grid.columns[best]):
         if ranks[other] > ranks[best]:
-            chosen = f"{_name(grid, best)} was used as {meaning}, not {_name(grid, other)}: {_RULE}."
-            grid.warn("column-chosen", f"{chosen} To change that, use {naming(grid, meaning, other)}.")
+            grid.warn(
+                "column-chosen",
+                "{used} was used as {meaning}, not {other}: failure goes before crack initiation, "
+                "mid-life before the first cycle, and a plain name before a qualified one.",
+                advice("To change that, use {option}.", option=naming(grid, meaning, other)),
+                used=_name(grid, best),
+                meaning=Term(meaning),
+                other=_name(grid, other),
+            )
         elif _differ_in_unit_only(headers[best], headers[other]):
             both = f"{_name(grid, best)} and {_name(grid, other)}"
             grid.decisions.append(("Columns", f"{both} differ in unit only; the first is used"))
@@ -37,8 +43,8 @@ def choose(grid: CellGrid, meaning: str, indices: list[int], headers: list[Heade
     if len(equals) > 1:
         return _ask(grid, meaning, equals)
     if not others and "initiation" in headers[best].concepts:
-        message = f"The life is {_name(grid, best)}, so every life in the result is to crack initiation."
-        grid.warn("life-is-initiation", message)
+        template = "The life is {column}, so every life in the result is to crack initiation."
+        grid.warn("life-is-initiation", template, column=_name(grid, best))
     return best
 
 

@@ -43,9 +43,8 @@ def _total_or_second(grid: CellGrid, chosen: dict[str, int], header: Header) -> 
         return
     if header.step == 2 or _WHAT_IS_LEFT.search(header.name) or np.sum(life < first) > 1:
         chosen["cycles_2"] = chosen.pop("cycles")
-        grid.warn(
-            "column-guessed", f'Column "{shortened(grid.headers[index])}" was taken as the second step\'s cycles.'
-        )
+        header_text = shortened(grid.headers[index])
+        grid.warn("column-guessed", 'Column "{header}" was taken as the second step\'s cycles.', header=header_text)
         return
     grid.ask(
         index,
@@ -86,7 +85,9 @@ def _ask_about_steps(grid: CellGrid, four: range, life: int | None) -> None:
     meanings = ("stress_amplitude_1", "cycles_1", "stress_amplitude_2", "cycles_2")
     answers = [answer("If so", *(naming(grid, meaning, index) for meaning, index in zip(meanings, four, strict=True)))]
     if life is not None:
-        spare = ",".join(naming(grid, IGNORE, index).value for index in (four[2:] if life == four[1] else four[:2]))
+        spare = ",".join(
+            str(naming(grid, IGNORE, index).value) for index in (four[2:] if life == four[1] else four[:2])
+        )
         answers.append(answer("If not", Setting("column", spare, IGNORE)))
     letters = f"columns {grid.letters[four[0]]} to {grid.letters[four[-1]]}"
     grid.questions.append(Question(letters, "these may be the two steps of each test.", tuple(answers)))

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from calib.core.arrays import BoolArray, FloatArray
 from calib.core.errors import listing
+from calib.core.text import Option, items, text
 from calib.loaders.cells.grid import Cell, CellGrid, Unsaved, shortened, text_of
 from calib.loaders.cells.numbers import is_missing, read_number
-from calib.loaders.cells.questions import Answer, Setting, answer
+from calib.loaders.cells.questions import Answer, Setting, answer, if_wrong
 from calib.loaders.cells.vocabulary import exact_words, says, tokens
 from calib.loaders.meaning.naming import IGNORE, naming
 from calib.loaders.outcomes.remarks import said_in
@@ -110,9 +111,17 @@ def _by_lives(
     # Beside a word for the runouts, an unknown one may be a third outcome. Bare numbers are always asked about.
     has_one_meaning = all(found.values()) or not any(said is False for said in answers.values())
     if is_parted and has_one_meaning and not any(map(str.isdigit, unclear)):
-        said = listing(f'"{code}" as {"a runout" if is_runout else "a failure"}' for code, is_runout in found.items())
-        message = f'From the lives, column "{shortened(grid.headers[index])}" was read so: {said}.'
-        grid.warn("codes-assumed", f"{message} If that is wrong, use --runout-code.")
+        readings = (
+            text('"{code}" as a runout' if is_runout else '"{code}" as a failure', code=code)
+            for code, is_runout in found.items()
+        )
+        grid.warn(
+            "codes-assumed",
+            'From the lives, column "{header}" was read so: {readings}.',
+            if_wrong(Option("runout_code")),
+            header=shortened(grid.headers[index]),
+            readings=items(readings),
+        )
         return dict(found)
     rows = np.flatnonzero(np.isin(codes, list(unclear))).tolist()
     grid.ask(

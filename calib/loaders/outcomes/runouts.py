@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from calib.core.arrays import BoolArray, FloatArray
 from calib.core.errors import InputError, listing
+from calib.core.text import Option, advice, items, text
 from calib.loaders.cells.grid import Cell, CellGrid, Unsaved, is_error, shortened, text_of
 from calib.loaders.cells.numbers import is_missing, is_number, read_number, rough_value
 from calib.loaders.cells.questions import Question, Setting, answer, rows_as
@@ -38,7 +39,8 @@ def runout_life(option: float | str | None) -> float | None:
     number = read_number(option if isinstance(option, str) else float(option))
     life = number and max(number.by_point or 0, number.by_comma or 0)
     if not life or life <= 0 or (number and number.unit not in ("", "cycles")):
-        raise InputError(f'--runout-at takes a number of cycles, such as 1e7, or "none", not "{option}".')
+        template = '{option} takes a number of cycles, such as 1e7, or "none", not "{value}".'
+        raise InputError(text(template, option=Option("runout_at"), value=str(option)))
     return life
 
 
@@ -72,8 +74,8 @@ def find_runouts(
     said = _flagged(grid, flags, is_open, codes, tests.lives)
     marked = _marked(grid, tests, is_open, stop)
     if flags and (clash := np.flatnonzero(is_open & marked & (said == 0))).size:
-        text = "this says that the specimen broke, but its life is marked as a runout. Correct one."
-        _ask_outcome(grid, next(iter(flags.values())), text, clash.tolist())
+        cause = "this says that the specimen broke, but its life is marked as a runout. Correct one."
+        _ask_outcome(grid, next(iter(flags.values())), cause, clash.tolist())
     is_settled = ~is_open | marked | (tests.lives >= (np.inf if stop is None else stop))
     _ask_about_errors(grid, flags, ~is_settled & np.isnan(said))
     spare = remark_columns(grid, columns, ignored)
@@ -104,7 +106,9 @@ def _warn_of_missing_flags(grid: CellGrid, tests: Tests, said: FloatArray, taken
         return
     flagged = set(tests.names[np.isfinite(said)])
     if silent := [name for name in tests.names[taken_as_broken] if name not in flagged]:
-        grid.warn("flag-missing", f"No runout flag is given for {listing(dict.fromkeys(silent))}; taken as broken.")
+        grid.warn(
+            "flag-missing", "No runout flag is given for {tests}; taken as broken.", tests=items(dict.fromkeys(silent))
+        )
 
 
 def _ask_outcome(grid: CellGrid, index: int, text: str, rows: list[int], likely: str = RUNOUT) -> None:
@@ -131,14 +135,15 @@ def _flagged(
     """What all the columns of codes say together: 1 for a runout, 0 for a failure, NaN for nothing."""
     if codes and not flags:
         raise InputError(
-            f"{grid.source} has no column of codes for --runout-code. Name it with --column status=HEADER."
+            text("{source} has no column of codes for {option}.", source=grid.source, option=Option("runout_code")),
+            advice("Name it with {option}.", option=Option("column", "HEADER", "status")),
         )
     said = np.full(len(in_use), np.nan)
     for meaning, index in flags.items():
         flag = read_flag(grid, meaning, index, in_use, codes, lives)
         if (clash := np.flatnonzero(in_use & (flag + said == 1))).size:
-            text = "this contradicts another column on whether the specimen broke. Correct one."
-            _ask_outcome(grid, index, text, clash.tolist())
+            cause = "this contradicts another column on whether the specimen broke. Correct one."
+            _ask_outcome(grid, index, cause, clash.tolist())
         said = np.where(np.isnan(flag), said, flag)
         if np.isfinite(flag).any():
             grid.decisions.append(("Runouts", f'from column "{grid.headers[index]}"'))
@@ -150,16 +155,16 @@ def _marked(grid: CellGrid, tests: Tests, is_open: BoolArray, stop: float | None
     stars = marks == "*"
     footnote, meaning = star_footnote(grid)
     if footnote and not meaning and stars.any() and (at_a_stop(tests.lives) == stars)[is_open].all():
-        message = f'The starred tests all end at a round life, so "{shortened(footnote)}" was taken to mean a runout.'
-        grid.warn("runouts-assumed", message)
+        template = 'The starred tests all end at a round life, so "{footnote}" was taken to mean a runout.'
+        grid.warn("runouts-assumed", template, footnote=shortened(footnote))
     elif footnote and meaning != {"runout"}:
         if stop is None and (rows := np.flatnonzero(stars & is_open)).size:
             shortest = f"{tests.life.numbers[rows].min():.12g}"
             answers = [answer("If no star marks a runout", Setting("runout_at", "none"))]
             if not (tests.lives[~stars] >= float(shortest)).any():
                 answers.append(answer("If they do", Setting("runout_at", shortest)))
-            text = f'a star usually marks a runout, but the footnote says "{footnote}".'
-            grid.questions.append(Question(listing(map(grid.place, rows.tolist())), text, tuple(answers)))
+            cause = f'a star usually marks a runout, but the footnote says "{footnote}".'
+            grid.questions.append(Question(listing(map(grid.place, rows.tolist())), cause, tuple(answers)))
         stars = np.zeros_like(stars)
     elif footnote:
         stars = stars | np.array([name.endswith("*") for name in tests.names], dtype=bool)
@@ -226,16 +231,19 @@ def _remarked(
             column = f'"{shortened(grid.headers[index])}"' if grid.headers[index] else grid.letters[index]
             grid.warn(
                 "runouts-from-remarks",
-                f"Taken as runouts from the words in column {column}: {listing(tests.names[new])}.",
+                "Taken as runouts from the words in column {column}: {tests}.",
+                column=column,
+                tests=items(tests.names[new]),
             )
     for row, index in doubts.items():
         if asks and not (clear[row] or is_settled[row] or broke[row]):
-            text = f"{quoted(grid, index, [row])} may mean a runout, but the life is not a round limit."
-            _ask_outcome(grid, index, text, [row], FAILURE)
+            cause = f"{quoted(grid, index, [row])} may mean a runout, but the life is not a round limit."
+            _ask_outcome(grid, index, cause, [row], FAILURE)
     if (unclear := mentioned & ~clear & ~is_settled & (flags != 1) & ~(stopped & np.isnan(flags) & ~broke)).any():
         grid.warn(
             "remark-unclear",
-            f"The remark on {listing(tests.names[unclear])} may mean a runout, but not clearly; taken as broken.",
+            "The remark on {tests} may mean a runout, but not clearly; taken as broken.",
+            tests=items(tests.names[unclear]),
         )
     return clear, broke & ~clear
 

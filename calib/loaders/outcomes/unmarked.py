@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calib.core.arrays import BoolArray, FloatArray
-from calib.core.errors import counted, listing
+from calib.core.text import Option, Text, advice, items, text
 from calib.loaders.cells.grid import CellGrid, rows_in_words, shortened
-from calib.loaders.cells.questions import Question, Setting, answer, rows_as
+from calib.loaders.cells.questions import Question, Setting, answer, if_wrong, rows_as
 from calib.loaders.cells.vocabulary import exact_words
 from calib.loaders.meaning.evidence import rank_correlation
 from calib.loaders.meaning.headers import read_header
@@ -21,6 +21,8 @@ from calib.loaders.values.stated import stated_limit
 
 LEAST_TESTS = 5
 MOST_CODES = 6
+_NO_RUNOUTS = Option("runout_at", "none")
+_IF_BROKEN = advice("If they broke, use {option}.", option=_NO_RUNOUTS)
 
 
 def by_unknown_flag(grid: CellGrid, spare: list[int], lives: FloatArray, levels: FloatArray) -> BoolArray | None:
@@ -57,12 +59,13 @@ def _is_the_tail(long: BoolArray, lives: FloatArray) -> bool:
 
 
 def _doubt_words(grid: CellGrid, index: int, code: str, is_comment: bool) -> None:
-    text = f'"{code}" stands beside the longest lives and no others, as a word for a runout would.'
+    cause = text('"{code}" stands beside the longest lives and no others, as a word for a runout would.', code=code)
     as_runouts = answer("If it is one", naming(grid, "status", index), Setting("runout_code", code))
     if is_comment:
-        grid.ask(index, text, as_runouts, answer("If not", naming(grid, IGNORE, index)))
+        grid.ask(index, cause, as_runouts, answer("If not", naming(grid, IGNORE, index)))
     else:
-        grid.warn("runout-suspected", f'In column "{shortened(grid.headers[index])}", {text} {as_runouts}')
+        header = shortened(grid.headers[index])
+        grid.warn("runout-suspected", 'In column "{header}", {cause}', as_runouts.advice, header=header, cause=cause)
 
 
 def _as_flag(
@@ -75,10 +78,13 @@ def _as_flag(
     are_at_limits = stopped.any() and all(map(is_usual_limit, lives[long]))
     are_the_few = 1 < long.sum() <= 2 * short.sum() / 3 and not follows_level and not stopped.any() and code == "1"
     if (stopped == long).all() or (is_parted and (are_at_limits or are_the_few)):
-        message = (
-            f'Column "{shortened(grid.headers[index])}" parts long lives from short, so "{code}" was taken as a runout.'
+        grid.warn(
+            "flag-assumed",
+            'Column "{header}" parts long lives from short, so "{code}" was taken as a runout.',
+            if_wrong(naming(grid, IGNORE, index), _NO_RUNOUTS),
+            header=shortened(grid.headers[index]),
+            code=code,
         )
-        grid.warn("flag-assumed", f"{message} If that is wrong, use {naming(grid, IGNORE, index)} --runout-at none.")
         return long
     holds_stops = stopped.sum() > 1 and long[stopped].all() and long.sum() <= short.sum()
     leans = not stopped.any() and (is_parted or rank_correlation(np.where(long | short, long, np.nan), lives) > 0.6)
@@ -107,7 +113,12 @@ def by_round_lives(
     at_limit, is_stated = reached(lives, limit), bool(runout[np.isfinite(lives)].any() or broke.any())
     tests = len(set(names[at_limit])) if len(set(names)) > 1 else int(at_limit.sum())
     tests += int(np.nan_to_num(counts[at_limit] - 1).clip(0, 1e6).sum())
-    where = f"{counted(tests, 'test') if tests > 1 else 'test'} at {limit:.0f} cycles, the longest life"
+    template = (
+        "{count} tests at {limit:.0f} cycles, the longest life"
+        if tests > 1
+        else "test at {limit:.0f} cycles, the longest life"
+    )
+    where = text(template, count=tests, limit=limit)
     as_stated = reached(lives, stated_limit(grid))
     stopped = (at_a_stop(lives) | as_stated) & ~runout & ~broke
     if is_stated and (stopped & ~at_limit & ~as_stated).sum() == 1:  # a lab that marks runouts has had a round failure
@@ -120,14 +131,15 @@ def by_round_lives(
             grid, stopped, f"{limit:.0f} cycles is round, but so are the other lives, and a remark speaks of a failure."
         )
     elif stopped.any() and not is_stated and (stopped == at_limit).all():
-        message = (
-            f"No runouts are marked, so the {where}, {'were taken as runouts' if tests > 1 else 'was taken as one'}."
+        template = (
+            "No runouts are marked, so the {tests}, were taken as runouts."
+            if tests > 1
+            else "No runouts are marked, so the {tests}, was taken as one."
         )
-        grid.warn("runouts-assumed", f"{message} If they broke, use --runout-at none.")
+        grid.warn("runouts-assumed", template, _IF_BROKEN, tests=where)
     elif stopped.any():
-        listed = listing(dict.fromkeys(names[stopped]))
-        message = f"Not marked, but taken as runouts since they end at a round life: {listed}."
-        grid.warn("runouts-assumed", f"{message} If they broke, use --runout-at none.")
+        template = "Not marked, but taken as runouts since they end at a round life: {tests}."
+        grid.warn("runouts-assumed", template, _IF_BROKEN, tests=items(dict.fromkeys(names[stopped])))
     elif tests > 1 and not runout[at_limit].any():
         _doubt_flags(grid, where, limit, has_runouts=bool(runout[np.isfinite(lives)].any()))
     return np.asarray(runout | stopped)
@@ -162,13 +174,13 @@ def _may_have_broken(grid: CellGrid, spare: list[int], lives: FloatArray, stoppe
     return is_doubtful and any(said_in(cell) == {"failure"} for cell in remarks)
 
 
-def _ask_if_stopped(grid: CellGrid, which: BoolArray, text: str) -> None:
+def _ask_if_stopped(grid: CellGrid, which: BoolArray, cause: str) -> None:
     rows = [grid.rows[row] for row in np.flatnonzero(which)]
     answers = answer("If stopped unbroken", rows_as(rows, RUNOUT)), answer("If broken", rows_as(rows, FAILURE))
-    grid.questions.append(Question(rows_in_words(rows), text, answers))
+    grid.questions.append(Question(rows_in_words(rows), cause, answers))
 
 
-def _doubt_lone_life(grid: CellGrid, lives: FloatArray, lone: BoolArray, where: str) -> None:
+def _doubt_lone_life(grid: CellGrid, lives: FloatArray, lone: BoolArray, where: Text) -> None:
     limit = longest_stop(lives)
     if is_usual_limit(limit) and lives[lone].max() > limit and not grid.places:
         _ask_if_stopped(
@@ -178,10 +190,11 @@ def _doubt_lone_life(grid: CellGrid, lives: FloatArray, lone: BoolArray, where: 
         _doubt_flags(grid, where, limit, has_runouts=False)
 
 
-def _doubt_flags(grid: CellGrid, where: str, limit: float, has_runouts: bool) -> None:
+def _doubt_flags(grid: CellGrid, where: Text, limit: float, has_runouts: bool) -> None:
     if has_runouts:
-        message = f"The runout flag looks inverted: the {where}, count as failures, and every runout is shorter."
-        grid.warn("flag-inverted", f"{message} If so, say which code means a runout with --runout-code.")
+        template = "The runout flag looks inverted: the {tests}, count as failures, and every runout is shorter."
+        remedy = advice("If so, say which code means a runout with {option}.", option=Option("runout_code"))
+        grid.warn("flag-inverted", template, remedy, tests=where)
     else:
-        message = f"The {where}, may have been stopped unbroken."
-        grid.warn("runout-suspected", f"{message} If so, use --runout-at {limit:.0f}.")
+        remedy = advice("If so, use {option}.", option=Option("runout_at", round(limit)))
+        grid.warn("runout-suspected", "The {tests}, may have been stopped unbroken.", remedy, tests=where)

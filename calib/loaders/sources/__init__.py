@@ -8,6 +8,7 @@ from typing import Any
 
 from calib.core.errors import InputError
 from calib.core.results import Source
+from calib.core.text import Command, advice
 from calib.files.atomic import sha256
 from calib.loaders.cells.grid import Sheet
 from calib.loaders.options import ReadOptions, as_list
@@ -63,11 +64,11 @@ def _content(source: Any) -> tuple[str, bytes]:
                 content = stream.read(-1 if size and path.is_file() else bounds.MOST_BYTES + 1)
         except OSError as error:
             remedy = (
-                "Name a table in it, or use `calib report`"
+                advice("Name a table in it, or use {command}.", command=Command("calib report"))
                 if Path(source).is_dir()
-                else "Check the name and the folder"
+                else advice("Check the name and the folder.")
             )
-            raise InputError(f"Cannot read {path}: {error.strerror}. {remedy}.") from None
+            raise InputError(f"Cannot read {path}: {error.strerror}.", remedy) from None
     elif hasattr(source, "read"):
         name, content = "the stream", source.read(bounds.MOST_BYTES + 1)
     else:

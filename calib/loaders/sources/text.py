@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from calib.core.errors import InputError
 from calib.core.results import Notice, Source
+from calib.core.text import Option, advice, text
 from calib.files.decoding import decode
 from calib.loaders.cells.grid import Cell, Sheet
 from calib.loaders.cells.numbers import is_number
@@ -38,19 +39,20 @@ _FOREIGN = {"%PDF": "a PDF", "<": "a web page or XML", "{": "JSON", "\x1f": "com
 def text_sheet(content: bytes, source: Source, options: ReadOptions) -> Sheet:
     bounds.check_extent(source, max(content.count(b"\n"), content.count(b"\r")), 1)
     decoded = decode(content, source.name, only_value(options, "encoding"), _recognisable)
-    text = decoded.text
+    lines = decoded.text
     for start, kind in _FOREIGN.items():
-        if text.lstrip(" \n").startswith(start):
+        if lines.lstrip(" \n").startswith(start):
             raise InputError(f"{source} is {kind}, not a table. Open it and save the table as CSV or XLSX.")
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text):
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', lines):
         # Excel obeys this line and does not show it.
-        text, separator = text[declared.end() :], declared[1]
+        lines, separator = lines[declared.end() :], declared[1]
     else:
-        separator = _separator(text, set((options.get("column") or {}).values()))
-    rows = _split(text, separator, source)
+        separator = _separator(lines, set((options.get("column") or {}).values()))
+    rows = _split(lines, separator, source)
     bounds.check_extent(source, len(rows), max(map(len, rows), default=0))
-    message = f"{source} is not valid Unicode and was read as {decoded.encoding}. If names look wrong, give --encoding."
-    notices = (Notice("encoding-guessed", message),) if decoded.is_guess else ()
+    said = text("{source} is not valid Unicode and was read as {encoding}.", source=source, encoding=decoded.encoding)
+    remedy = advice("If names look wrong, give {option}.", option=Option("encoding"))
+    notices = (Notice("encoding-guessed", said, remedy),) if decoded.is_guess else ()
     decisions = (
         ("Encoding", f"{decoded.encoding} (a guess)" if decoded.is_guess else decoded.encoding),
         ("Separator", SEPARATORS.get(separator, separator)),

@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from calib.core.errors import InputError, suggestion
 from calib.core.results import Notice, Source
+from calib.core.text import advice, text
 from calib.loaders.cells.grid import Cell, Place, Sheet, text_of
 from calib.loaders.sources import bounds
 from calib.loaders.sources.formats import Formats, as_shown
@@ -19,7 +20,8 @@ from calib.loaders.sources.xlsx import survey_xlsx
 
 _NO_FORMATS = Notice(
     "formats-unread",
-    "The cell formats could not be read, so a per-cent format or a superscript may be lost. Save it as XLSX.",
+    text("The cell formats could not be read, so a per-cent format or a superscript may be lost."),
+    advice("Save it as XLSX."),
 )
 
 

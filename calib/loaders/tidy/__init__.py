@@ -20,7 +20,7 @@ from calib.loaders.layout.listings import names_programmes
 from calib.loaders.meaning.columns import AssignedColumn
 from calib.loaders.meaning.headers import Header, read_header
 from calib.loaders.meaning.meanings import MEANINGS
-from calib.loaders.meaning.particular import may_be_particular
+from calib.loaders.meaning.paired_columns import may_be_paired
 from calib.loaders.outcomes.unmarked import by_round_lives
 from calib.loaders.tidy import checks
 from calib.loaders.tidy.checks import Untidy, require
@@ -66,7 +66,7 @@ def _plan(texts: tuple[str, ...]) -> _Plan | None:
     levels, flags = _LEVELS.intersection(meanings), _FLAGS.intersection(meanings)
     is_whole = len(levels) == 1 and len(flags) < 2 and "cycles" in meanings
     is_distinct = len(set(meanings)) == len(meanings) and len(set(texts)) == len(texts)
-    if not (is_whole and is_distinct and all(map(_is_plain, texts, headers))) or any(map(may_be_particular, texts)):
+    if not (is_whole and is_distinct and all(map(_is_plain, texts, headers))) or any(map(may_be_paired, texts)):
         return None
     places = {header.meaning: index for index, header in enumerate(headers) if header.meaning}
     (level,) = levels
@@ -107,7 +107,7 @@ def _table(columns: Columns, plan: _Plan) -> Table:
     require(not grid.questions)
     areas = [Area(None, f"A1:{plan.described[-1][0]}1", HEADER, "")]
     for letter, header, meaning, _ in plan.described:
-        what = meaning or f'"{shortened(header)}", kept for --where and --by'
+        what = meaning or f'"{shortened(header)}", kept for selecting and grouping'
         areas.append(Area(None, f"{letter}2:{letter}{size + 1}", VALUE if meaning else UNUSED, what))
     units = {"stress": "MPa", "life": "cycles"}
     return Table(

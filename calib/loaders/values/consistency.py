@@ -5,10 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from calib.core.errors import InputError, listing
+from calib.core.errors import InputError
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.core.text import Command, Option, advice, items
 from calib.loaders.cells.grid import Cell, CellGrid, shortened, text_of
 from calib.loaders.cells.numbers import is_number
+from calib.loaders.combined import shear_left_out
 from calib.loaders.levels import amplitude_routes, level_of
 from calib.loaders.meaning.columns import AssignedColumn
 from calib.loaders.meaning.evidence import SAMPLE, acts_like_lives, may_be_lives, rank_correlation, rough_values
@@ -16,14 +18,19 @@ from calib.loaders.meaning.headers import names_a_factor, read_header
 from calib.loaders.meaning.meanings import LEVELS, LIVES, SHEARS
 from calib.loaders.values.plausibility import ask_to_mend, in_unit
 
+_MORE_LIVES = 'Column "{header}" looks like more lives, and was not used.'
 AGREE_WITHIN = 0.05
 
 
 def check_consistency(grid: CellGrid, columns: Mapping[str, AssignedColumn], table: Table) -> None:
     _unused_columns(grid, columns)
     if marked := [f"row {row}" for row in dict.fromkeys(table.rows[table.in_use]) if row in grid.marked_rows]:
-        message = f"Hidden, struck through, or with a note on a cell, and used all the same: {listing(marked)}."
-        grid.warn("rows-marked", f"{message} Leave a test out with --exclude.")
+        grid.warn(
+            "rows-marked",
+            "Hidden, struck through, or with a note on a cell, and used all the same: {rows}.",
+            advice("Leave a test out with {option}.", option=Option("exclude")),
+            rows=items(marked),
+        )
     if life := next((meaning for meaning in (*LIVES, "cycles_2") if meaning in columns), None):
         _life_column(grid, life, columns[life])
     if table.kind != CONSTANT_AMPLITUDE or not any(
@@ -41,12 +48,15 @@ def check_consistency(grid: CellGrid, columns: Mapping[str, AssignedColumn], tab
             with np.errstate(invalid="ignore"):
                 differ = table.in_use & (np.abs(values - routes[0][0]) > AGREE_WITHIN * np.abs(routes[0][0]))
             if differ.any():
-                message = (
-                    f"The {quantity} amplitude from {routes[0][1] or 'its own column'}, which is used, differs from "
-                    f"that from {origin} for {listing(table.specimens[differ])}. Check which is an amplitude and "
-                    "which a range."
+                grid.warn(
+                    "columns-disagree",
+                    "The {quantity} amplitude from {used}, which is used, differs from that from {other} for {tests}.",
+                    advice("Check which is an amplitude and which a range."),
+                    quantity=quantity,
+                    used=routes[0][1] or "its own column",
+                    other=origin,
+                    tests=items(table.specimens[differ]),
                 )
-                grid.warn("columns-disagree", message)
 
 
 def _unused_columns(grid: CellGrid, columns: Mapping[str, AssignedColumn]) -> None:
@@ -54,22 +64,20 @@ def _unused_columns(grid: CellGrid, columns: Mapping[str, AssignedColumn]) -> No
     for index, cells in enumerate(grid.columns):
         if index in used or 2 * sum(map(is_number, cells)) < len(cells):
             continue
-        header = read_header(grid.headers[index])
+        header, name, letter = read_header(grid.headers[index]), shortened(grid.headers[index]), grid.letters[index]
         if not grid.headers[index] and index > min(used, default=0):
             grid.warn(
-                "column-unnamed", f"Column {grid.letters[index]} holds numbers but has no header, so it was not used."
+                "column-unnamed", "Column {letter} holds numbers but has no header, so it was not used.", letter=letter
             )
         elif re.search(r"(?i)shear|torsion|schub|τ|\btau", header.name) and _holds_loads(cells, columns):
-            message = f'Column "{shortened(grid.headers[index])}" holds a shear load, which this analysis leaves out.'
-            grid.warn("column-unused", message)
+            grid.notices.append(shear_left_out(name))
         elif header.meaning in LIVES and header.unknown and may_be_lives(header, cells):
-            message = f'Column "{shortened(grid.headers[index])}" looks like more lives, and was not used.'
-            grid.warn("column-unused", f"{message} If they are other specimens, number the columns: N1, N2.")
+            remedy = advice("If they are other specimens, number the columns: N1, N2.")
+            grid.warn("column-unused", _MORE_LIVES, remedy, header=name)
         elif header.unknown and header.meaning in LEVELS[:2] and header.meaning not in columns:
-            message = (
-                f'Column "{shortened(grid.headers[index])}" was not used, because calib does not know all its words.'
-            )
-            grid.warn("column-unused", f"{message} To use it, give --column {header.meaning}={grid.letters[index]}.")
+            template = 'Column "{header}" was not used, because not all its words were recognised.'
+            remedy = advice("To use it, give {option}.", option=Option("column", letter, header.meaning))
+            grid.warn("column-unused", template, remedy, header=name)
 
 
 def _holds_loads(cells: list[Cell], columns: Mapping[str, AssignedColumn]) -> bool:
@@ -88,9 +96,7 @@ def _other_lives(grid: CellGrid, columns: Mapping[str, AssignedColumn], table: T
             acts_like_lives(header, cells, levels[:SAMPLE])
             and rank_correlation(rough_values(cells), lives[:SAMPLE]) < 0.99
         ):
-            grid.warn(
-                "column-unused", f'Column "{shortened(grid.headers[index])}" looks like more lives, and was not used.'
-            )
+            grid.warn("column-unused", _MORE_LIVES, header=shortened(grid.headers[index]))
 
 
 def _negative_amplitudes(grid: CellGrid, columns: Mapping[str, AssignedColumn], table: Table) -> None:
@@ -138,11 +144,16 @@ def _refuse_steps(grid: CellGrid, table: Table) -> None:
     has_step_column = any(read_header(header).concepts == {"level"} for header in grid.headers)
     if has_step_column or all(len(set(lives[each][~np.isnan(lives[each])])) == 1 for each in stepped.values()):
         raise InputError(
-            f'{table.source}: "{next(iter(stepped))}" has several levels, like the steps of one test. For a repeated '
-            "block, name each step's cycles with --column block_cycles=HEADER. For one change of level, see `calib "
-            "template two-step`."
+            f'{table.source}: "{next(iter(stepped))}" has several levels, like the steps of one test.',
+            advice(
+                "For a repeated block, name each step's cycles with {option}.",
+                option=Option("column", "HEADER", "block_cycles"),
+            ),
+            advice("For one change of level, see {command}.", command=Command("calib template two-step")),
         )
-    grid.warn("names-repeat", f"Each row was read as a test of its own, though names repeat: {listing(stepped)}.")
+    grid.warn(
+        "names-repeat", "Each row was read as a test of its own, though names repeat: {names}.", names=items(stepped)
+    )
 
 
 def _unlabelled_means(grid: CellGrid, table: Table) -> None:
@@ -163,6 +174,7 @@ def _unlabelled_means(grid: CellGrid, table: Table) -> None:
     if means:
         grid.warn(
             "row-is-a-mean",
-            f"The life of {listing(means)} is the mean of the rows above. If it is no test, leave it out with "
-            "--exclude.",
+            "The life of {tests} is the mean of the rows above.",
+            advice("If it is no test, leave it out with {option}.", option=Option("exclude")),
+            tests=items(means),
         )

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calib.core.arrays import BoolArray, FloatArray, floats
-from calib.core.errors import listing
+from calib.core.text import Option, Term, advice, items
 from calib.core.units import Unit, find_unit, unit_names
 from calib.loaders.cells.grid import Cell, CellGrid, Formatted, Percent, Unsaved, shortened
 from calib.loaders.cells.numbers import Number, is_missing, read_number
-from calib.loaders.cells.questions import answer
+from calib.loaders.cells.questions import answer, if_wrong
 from calib.loaders.cells.vocabulary import says, tokens
 from calib.loaders.meaning.columns import AssignedColumn
 from calib.loaders.meaning.headers import read_header
@@ -91,9 +91,11 @@ def _without_spare_zeros(
     zeros = is_spare & (own.numbers == 0) & in_use
     if not zeros.any() or grid.allows_zero or MEANINGS[meaning].sign != "positive":
         return own
-    places = listing(map(grid.place, np.flatnonzero(zeros).tolist()))
     grid.warn(
-        "zero-as-missing", f'The 0 in column "{shortened(grid.headers[index])}" counts as not measured: {places}.'
+        "zero-as-missing",
+        'The 0 in column "{header}" counts as not measured: {places}.',
+        header=shortened(grid.headers[index]),
+        places=items(map(grid.place, np.flatnonzero(zeros).tolist())),
     )
     return replace(own, numbers=np.where(zeros, np.nan, own.numbers))
 
@@ -154,11 +156,12 @@ def _unit(grid: CellGrid, meaning: str, column: AssignedColumn, written: str, ro
     if dimension == "load":
         return Unit(written, wanted, unit.factor if unit else 1.0)
     known = ", ".join(unit_names(wanted))
-    text = f'"{written}" is not a unit of {dimension}. Give one of {known} with --unit {meaning}=UNIT.'
+    remedy = advice("Give one of {units} with {option}.", units=known, option=Option("unit", "UNIT", meaning))
     answers = [answer("To fit it as it is", naming(grid, "load", column.index))] if meaning in LEVELS[:4] else []
     if dimension == "life" and row is None:
         answers = [in_unit("If they are thousands", meaning, "kilocycles"), in_unit("If not", meaning, "cycles")]
-    grid.ask(column.index, text, *answers, rows=[] if row is None else [row])
+    cause = f'"{written}" is not a unit of {dimension}.'
+    grid.ask(column.index, cause, remedy, *answers, rows=[] if row is None else [row])
     return Unit(written, wanted, np.nan)
 
 
@@ -200,10 +203,14 @@ def _is_no_factor(grid: CellGrid, meaning: str, column: AssignedColumn, values: 
     is_word = column.unit.isalpha() and len(column.unit) > 3 and not (column.unit_is_given or find_unit(column.unit))
     if not (is_word and MEANINGS[meaning].dimension == "life" and np.nanmax(values, initial=0) > 2e5):
         return False
-    message = (
-        f'"{column.unit}" is no unit that calib knows, so column "{shortened(grid.headers[column.index])}" was read'
+    grid.warn(
+        "unit-assumed",
+        '"{unit}" is not a known unit, so column "{header}" was read as plain {meaning}.',
+        if_wrong(Option("unit", "UNIT", meaning)),
+        unit=column.unit,
+        header=shortened(grid.headers[column.index]),
+        meaning=Term(meaning),
     )
-    grid.warn("unit-assumed", f"{message} as plain {meaning}. If that is wrong, use --unit {meaning}=UNIT.")
     return True
 
 
@@ -213,8 +220,13 @@ def _logarithm(grid: CellGrid, column: AssignedColumn, values: FloatArray) -> st
     if column.unit_is_given or "logarithm" not in read_header(header).concepts:
         return column.unit if column.unit in _LOGARITHMS else ""
     is_natural = "ln" in tokens(header) or np.nanmax(values, initial=0) > LARGEST_LOG10_LIFE
-    message = f'Column "{shortened(header)}" was read as logarithms to the base {"e" if is_natural else 10}.'
-    grid.warn("logarithm-assumed", f"{message} If that is wrong, use --unit cycles={'log10' if is_natural else 'ln'}.")
+    grid.warn(
+        "logarithm-assumed",
+        'Column "{header}" was read as logarithms to the base {base}.',
+        if_wrong(Option("unit", "log10" if is_natural else "ln", "cycles")),
+        header=shortened(header),
+        base="e" if is_natural else "10",
+    )
     return "ln" if is_natural else "log10"
 
 
@@ -253,8 +265,9 @@ def _unit_for_bare_cells(
     if dimension == "life" or any(isinstance(cell, Percent) for cell in grid.columns[column.index]):
         return None
     if values[is_bare].any() and (len(set(in_cells.values())) > 1 or UNIT_DIMENSION[dimension] == "ratio"):
-        cause = f"this cell has no unit where others have one. Add it, or use --unit {meaning}=UNIT."
-        grid.ask(column.index, cause, rows=np.flatnonzero(is_bare).tolist())
+        remedy = advice("Add it, or use {option}.", option=Option("unit", "UNIT", meaning))
+        rows = np.flatnonzero(is_bare).tolist()
+        grid.ask(column.index, "this cell has no unit where others have one.", remedy, rows=rows)
     return next(iter(in_cells.values()))
 
 

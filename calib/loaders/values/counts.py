@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib.core.errors import counted, listing
+from calib.core.errors import counted
 from calib.core.tables import Table
+from calib.core.text import advice, items
 from calib.loaders.cells.grid import CellGrid, shortened
 from calib.loaders.cells.questions import answer
 from calib.loaders.meaning.columns import AssignedColumn
@@ -38,11 +39,20 @@ def with_counts(grid: CellGrid, columns: Mapping[str, AssignedColumn], ignored: 
         return table
     bounds.check_extent(grid.source, int(whole.sum()), len(grid.columns))
     if (blank := np.isnan(counts) & table.in_use).any():
-        grid.warn("count-missing", f"No count is given for {listing(table.specimens[blank])}; taken as one specimen.")
+        grid.warn(
+            "count-missing",
+            "No count is given for {tests}; taken as one specimen.",
+            tests=items(table.specimens[blank]),
+        )
     if whole.sum() != len(whole):
-        rows = counted(len(whole), "row")
-        message = f'By column "{shortened(grid.headers[index])}", {rows} stand for {whole.sum():.0f} specimens.'
-        grid.warn("rows-counted", f"{message} If it means something else, use {naming(grid, IGNORE, index)}.")
+        grid.warn(
+            "rows-counted",
+            'By column "{header}", {rows} stand for {specimens:.0f} specimens.',
+            advice("If it means something else, use {option}.", option=naming(grid, IGNORE, index)),
+            header=shortened(grid.headers[index]),
+            rows=counted(len(whole), "row"),
+            specimens=whole.sum(),
+        )
     return table.excluding(whole == 0, "its count is 0").repeated(np.maximum(whole, 1).astype(int))
 
 

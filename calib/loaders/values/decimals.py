@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from calib.core.errors import require_choice
+from calib.core.text import Option
 from calib.loaders.cells.grid import CellGrid, text_of
 from calib.loaders.cells.numbers import Number, read_number
-from calib.loaders.cells.questions import Setting, answer
+from calib.loaders.cells.questions import Setting, answer, if_wrong
 
 Numbers = list[Number | None]
 _OTHER = {"point": "comma", "comma": "point"}
@@ -131,6 +132,12 @@ def _settle(grid: CellGrid, doubt: _Doubt, choice: set[str], is_proved: bool) ->
     (mark,) = choice
     value = value_of(doubt.number, mark)
     if not is_proved and abs(value) >= 1000:
-        message = f'"{doubt.cell}" in column "{grid.headers[doubt.column]}" was read as {value:.10g}.'
-        grid.warn("thousands-assumed", f"{message} If that is wrong, use --decimal {_OTHER[mark]}.")
+        grid.warn(
+            "thousands-assumed",
+            '"{cell}" in column "{header}" was read as {value:.10g}.',
+            if_wrong(Option("decimal", _OTHER[mark])),
+            cell=doubt.cell,
+            header=grid.headers[doubt.column],
+            value=value,
+        )
     return mark

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from calib.core.errors import counted, listing
+from calib.core.errors import counted
 from calib.core.tables import MULTIAXIAL, has_many_rows_a_test
+from calib.core.text import Text, advice, items, text
 from calib.loaders.cells.grid import Cell, CellGrid, shortened
 from calib.loaders.cells.numbers import is_missing
 from calib.loaders.meaning.columns import AssignedColumn
@@ -39,10 +40,15 @@ def fill_down(grid: CellGrid, columns: Mapping[str, AssignedColumn], kind: str) 
             may_fill = not is_stepwise and kind != MULTIAXIAL and _is_set_for_a_series(meaning, columns)
         if is_stepwise and meaning == test_name:
             if rows := _fill(cells):
-                grid.decisions.append(("Filled down", _what_was_filled(grid, index, rows)))
+                grid.decisions.append(("Filled down", str(_what_was_filled(grid, index, rows))))
         elif may_fill and (_is_typed_once(cells) or (patterns and _gaps(cells) in patterns)) and (rows := _fill(cells)):
-            message = f"{_what_was_filled(grid, index, rows)}: {listing(map(grid.place, rows))}."
-            grid.warn("filled-down", f'{message} Write "-" for a value that is missing.')
+            grid.warn(
+                "filled-down",
+                "{filled}: {places}.",
+                advice('Write "-" for a value that is missing.'),
+                filled=_what_was_filled(grid, index, rows),
+                places=items(map(grid.place, rows)),
+            )
 
 
 def _is_set_for_a_series(meaning: str, columns: Mapping[str, AssignedColumn]) -> bool:
@@ -78,5 +84,6 @@ def _fill(cells: list[Cell]) -> list[int]:
     return empty
 
 
-def _what_was_filled(grid: CellGrid, index: int, rows: list[int]) -> str:
-    return f'{counted(len(rows), "empty cell")} in column "{shortened(grid.headers[index])}" took the value above'
+def _what_was_filled(grid: CellGrid, index: int, rows: list[int]) -> Text:
+    template = '{cells} in column "{header}" took the value above'
+    return text(template, cells=counted(len(rows), "empty cell"), header=shortened(grid.headers[index]))

@@ -28,5 +28,9 @@ def follow_footnotes(grid: CellGrid, columns: Mapping[str, AssignedColumn]) -> N
             if note is None or (said := says(note)[0] - {"stopped", "retest", "failure"}) - {"runout"}:
                 continue
             cells[row] = f">{points[1].lstrip('>')}" if said and dimension == "life" else points[1]
-            outcome = "It was taken as a runout" if said and dimension == "life" else "The number was used as it is"
-            grid.warn("footnote", f'"{cell}" in {grid.place(row)} points to "{shortened(note)}". {outcome}.')
+            template = (
+                '"{cell}" in {place} points to "{note}". It was taken as a runout.'
+                if said and dimension == "life"
+                else '"{cell}" in {place} points to "{note}". The number was used as it is.'
+            )
+            grid.warn("footnote", template, cell=cell, place=grid.place(row), note=shortened(note))

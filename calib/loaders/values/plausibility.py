@@ -4,9 +4,10 @@ import numpy as np
 
 from calib.core.arrays import BoolArray, FloatArray
 from calib.core.errors import listing
+from calib.core.text import Advice, Option, Term, advice, items
 from calib.core.units import Unit
 from calib.loaders.cells.grid import CellGrid, shortened, text_of
-from calib.loaders.cells.questions import Answer, Setting, answer, rows_as
+from calib.loaders.cells.questions import Answer, Setting, answer, if_wrong, rows_as
 from calib.loaders.meaning.columns import AssignedColumn
 from calib.loaders.meaning.evidence import is_too_small_for_lives
 from calib.loaders.meaning.meanings import MEANINGS
@@ -28,11 +29,11 @@ def in_unit(when: str, meaning: str, unit: str) -> Answer:
     return answer(when, Setting("unit", unit, meaning))
 
 
-def ask_to_mend(grid: CellGrid, index: int, text: str, rows: list[int]) -> None:
+def ask_to_mend(grid: CellGrid, index: int, text: str, rows: list[int], *remedies: Advice) -> None:
     """Where a row holds several tests, leaving it out would lose the sound ones."""
     leave_out = answer("To leave out instead", rows_as((grid.rows[row] for row in rows), NOTE))
     is_possible = not grid.places and len(rows) < len(grid.rows) / 2
-    grid.ask(index, text, *([leave_out] if is_possible else []), rows=rows)
+    grid.ask(index, text, *remedies, *([leave_out] if is_possible else []), rows=rows)
 
 
 def quoted(grid: CellGrid, index: int, rows: list[int]) -> str:
@@ -48,7 +49,8 @@ def check_signs(grid: CellGrid, meaning: str, index: int, values: FloatArray, in
     for rows, cause in ((wrong, f"{meaning} must be positive, not"), (absurd & ~wrong, f"{meaning} cannot be")):
         if bad := np.flatnonzero(rows & in_use).tolist():
             cells = quoted(grid, index, bad).replace('"', "")
-            ask_to_mend(grid, index, f"{cause} {cells}. Correct it, or list the test as left out with --exclude.", bad)
+            remedy = advice("Correct it, or list the test as left out with {option}.", option=Option("exclude"))
+            ask_to_mend(grid, index, f"{cause} {cells}.", bad, remedy)
 
 
 def check_unit(grid: CellGrid, meaning: str, column: AssignedColumn, unit: Unit | None, values: FloatArray) -> None:
@@ -65,9 +67,13 @@ def check_unit(grid: CellGrid, meaning: str, column: AssignedColumn, unit: Unit 
             *(in_unit(f"If it is in {name}", meaning, name) for name in likely),
         )
     elif dimension in _ASSUMED and unit is None:
-        header = shortened(grid.headers[column.index])
-        message = f'Column "{header}" states no unit, so it was read as {_ASSUMED[dimension]}.'
-        grid.warn("unit-assumed", f"{message} If that is wrong, use --unit {meaning}=UNIT.")
+        grid.warn(
+            "unit-assumed",
+            'Column "{header}" states no unit, so it was read as {unit}.',
+            if_wrong(Option("unit", "UNIT", meaning)),
+            header=shortened(grid.headers[column.index]),
+            unit=_ASSUMED[dimension],
+        )
 
 
 def _misfit(meaning: str, unit: Unit | None, largest: float) -> tuple[str, ...]:
@@ -120,8 +126,13 @@ def check_lives(grid: CellGrid, meaning: str, index: int, lives: FloatArray, fac
             plain,
         )
     elif factor <= 1 and np.median(finite) < 1000 and _has_few_decimals(finite / factor):
-        message = f'Column "{shortened(grid.headers[index])}" has parts of cycles, and was read as plain {meaning}.'
-        grid.warn("lives-not-whole", f"{message} If they are thousands, use --unit {meaning}=kilocycles.")
+        grid.warn(
+            "lives-not-whole",
+            'Column "{header}" has parts of cycles, and was read as plain {meaning}.',
+            advice("If they are thousands, use {option}.", option=Option("unit", "kilocycles", meaning)),
+            header=shortened(grid.headers[index]),
+            meaning=Term(meaning),
+        )
 
 
 _MULTIPLES = (("millions", "megacycles"), ("thousands", "kilocycles"))
@@ -147,9 +158,12 @@ def with_lost_powers(grid: CellGrid, meaning: str, index: int, lives: FloatArray
         return lives
     rows = np.flatnonzero(is_power).tolist()
     if all(marks[row] for row in rows):
-        message = f"{quoted(grid, index, rows)} in {listing(map(grid.place, rows))} was read as a power of ten"
         grid.warn(
-            "power-assumed", f"{message} that lost its superscript. If that is wrong, use --unit {meaning}={meaning}."
+            "power-assumed",
+            "{cells} in {places} was read as a power of ten that lost its superscript.",
+            if_wrong(Option("unit", meaning, meaning)),
+            cells=quoted(grid, index, rows),
+            places=items(map(grid.place, rows)),
         )
         return np.where(is_power, 10 ** np.where(is_power, lives - 100, 0), lives)
     retyped = f"1e{lives[rows[0]] - 100:g}"

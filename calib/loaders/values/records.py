@@ -19,8 +19,8 @@ from calib.loaders.values.decimals import decimal_marks, value_of
 LEAST_SAMPLES = 50
 
 
-def is_record(grid: CellGrid, columns: Mapping[str, AssignedColumn], problem: str) -> bool:
-    if problem:
+def is_record(grid: CellGrid, columns: Mapping[str, AssignedColumn], lacks_columns: bool) -> bool:
+    if lacks_columns:
         return bool(grid.rows) and (len(grid.rows) >= LEAST_SAMPLES or names_time(grid.headers))
     # A peak-valley file has a level and a "Cycle" too, but that one counts upwards.
     if (

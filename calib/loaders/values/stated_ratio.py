@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.core.arrays import FloatArray
 from calib.core.errors import listing
+from calib.core.text import advice, items
 from calib.loaders.cells.grid import Cell, CellGrid, shortened, text_of
 from calib.loaders.cells.numbers import plain_text
 from calib.loaders.layout.body import SECTION
@@ -76,8 +77,12 @@ def _one_ratio(grid: CellGrid, texts: Iterable[str]) -> Stated | None:
     found = {text: ratios for text in texts if (ratios := _ratios_in(text))}
     stated = [each for ratios in found.values() for each in ratios]
     if len({value for _, value in stated}) > 1 or any(np.isnan(value) for _, value in stated):
-        said = listing(f'"{shortened(text)}"' for text in found)
-        grid.warn("ratio-unclear", f"No single load ratio follows from {said}, so none was used. Add a column R.")
+        grid.warn(
+            "ratio-unclear",
+            "No single load ratio follows from {texts}, so none was used.",
+            advice("Add a column R."),
+            texts=items(f'"{shortened(text)}"' for text in found),
+        )
         return "", np.nan
     return max(stated) if stated else None
 
@@ -100,10 +105,11 @@ def add_stated_ratio(grid: CellGrid, columns: dict[str, AssignedColumn]) -> None
     meaning = "strain_ratio" if kind == "strain" or (is_in_strain and not kind) else "stress_ratio"
     cells: list[Cell] = ["" if np.isnan(each) else float(each) for each in ratios]
     columns[meaning] = AssignedColumn(grid.add_column(meaning, cells))
-    values = listing(f"{each:g}" for each in dict.fromkeys(ratios[~np.isnan(ratios)]))
-    grid.decisions.append(("Load ratio", f"{values}, from the text around the table"))
+    values = list(dict.fromkeys(ratios[~np.isnan(ratios)].tolist()))
+    grid.decisions.append(("Load ratio", f"{listing(f'{each:g}' for each in values)}, from the text around the table"))
     if grid.holds_loads and ratio != -1:
-        grid.warn("ratio-from-title", f"The text around the table gives the load ratio {values}, which was used.")
+        template = "The text around the table gives the load ratio {ratios:g}, which was used."
+        grid.warn("ratio-from-title", template, ratios=items(values))
 
 
 def signed_maximum(grid: CellGrid, numbers: dict[str, FloatArray]) -> FloatArray:
@@ -114,8 +120,9 @@ def signed_maximum(grid: CellGrid, numbers: dict[str, FloatArray]) -> FloatArray
         return maximum
     grid.warn(
         "compression-assumed",
-        f"At a stress ratio above 1 the whole cycle is compressive, so the positive maximum stress of "
-        f"{listing(map(grid.place, np.flatnonzero(is_size).tolist()))} was taken as the size of the compressive peak.",
+        "At a stress ratio above 1 the whole cycle is compressive, so the positive maximum stress of "
+        "{places} was taken as the size of the compressive peak.",
+        places=items(map(grid.place, np.flatnonzero(is_size).tolist())),
     )
     if np.isinf(ratio[is_size]).any():  # the upper peak is then 0, and only the lower one gives the amplitude
         numbers["min_stress"] = np.where(is_size, -maximum, maximum * np.where(is_size, 0, ratio))

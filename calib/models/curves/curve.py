@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError
 from calib.core.load_ratio import FULLY_REVERSED, Held, LoadRatio
+from calib.core.text import advice
 from calib.models.curves.polyline import TOLERANCE, Polyline, tabulated
 from calib.models.curves.shapes import Piecewise, Shape
 from calib.models.forms.base import Form, MedianForm
@@ -156,8 +157,8 @@ class LifeCurve:
         ratio = self.load_ratio
         if ratio is None or ratio.held is not Held.STRESS_RATIO or not -np.inf < ratio.value < 1:
             raise InputError(
-                "The material's S-N line is in maximum stress, but the tests are in stress amplitude. State its "
-                "stress_ratio, and calib converts it."
+                "The material's S-N line is in maximum stress, but the tests are in stress amplitude.",
+                advice("State its stress_ratio, and calib converts it."),
             )
         return replace(self, level="stress_amplitude", to_shape=2 / (1 - ratio.value))
 

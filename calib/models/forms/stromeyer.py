@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError
+from calib.core.text import Quantity, text
 from calib.models.forms.base import MedianForm
 from calib.models.forms.complex_step import Stepped
 from calib.models.forms.constants import (
@@ -54,7 +55,8 @@ class Stromeyer(MedianForm):
     def bounds(cls, tests: Survey) -> Bounds:
         lowest = tests.lives.tested[0]
         if tests.fixed.get("fatigue_limit", 0) >= lowest:
-            raise InputError(f"A specimen failed at {lowest:g}, so the fatigue limit must be fixed below that.")
+            template = "A specimen failed at {level}, so the fatigue limit must be fixed below that."
+            raise InputError(text(template, level=Quantity(lowest, tests.lives.unit)))
         return {
             "k": SLOPE_BOUNDS,
             "coefficient": tests.coefficient_bounds,

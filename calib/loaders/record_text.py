@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from calib.core.errors import counted
 from calib.core.results import Notice
+from calib.core.text import text
 from calib.loaders.cells.grid import Cell, cell_at, row_text, rows_in_words, text_of
 from calib.loaders.cells.numbers import is_missing, is_number
 
@@ -17,11 +17,11 @@ def _texts(row: list[Cell]) -> tuple[str, ...]:
 
 
 def _shape(row: list[Cell]) -> tuple[str, ...]:
-    return tuple(re.sub(r"[\d.,]+", "9", text) for text in _texts(row))
+    return tuple(re.sub(r"[\d.,]+", "9", each) for each in _texts(row))
 
 
 @dataclass
-class Interludes:
+class RecordText:
     """Takes a record's rows in turn. Text that is neither is handed back, to be refused like any damaged sample."""
 
     head: list[list[Cell]]  # the filled rows over the first sample
@@ -63,14 +63,20 @@ class Interludes:
         """Once the last row is taken, what still waits is the footer."""
         found = []
         if self.blocks:
-            message = (
-                f"{name} holds {counted(len(self.blocks) + 1, 'block')} of samples, which were read one after the "
-                "other. What the machine did between them is not in the file."
+            said = text(
+                "{name} holds {count} blocks of samples, which were read one after the other. "
+                "What the machine did between them is not in the file.",
+                name=name,
+                count=len(self.blocks) + 1,
             )
-            found.append(Notice("blocks-joined", message))
+            found.append(Notice("blocks-joined", said))
         if self.waiting:
             rows = rows_in_words([number for number, _ in self.waiting])
-            found.append(
-                Notice("rows-skipped", f'{name}, {rows}: read as a footer ("{row_text(self.waiting[0][1])}").')
+            said = text(
+                '{name}, {rows}: read as a footer ("{cells}").',
+                name=name,
+                rows=rows,
+                cells=row_text(self.waiting[0][1]),
             )
+            found.append(Notice("rows-skipped", said))
         return found

@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from calib.core.arrays import FloatArray
+from calib.core.text import Option, advice
 from calib.core.units import find_unit
 from calib.loaders.cells.grid import CellGrid, shortened
 from calib.loaders.cells.numbers import plain_text
@@ -70,11 +71,11 @@ def _offer(text: str) -> str | None:
     return next((name for name, needed in _PATTERNS.items() if all(re.search(each, plain) for each in needed)), None)
 
 
-def may_be_particular(text: str) -> bool:
+def may_be_paired(text: str) -> bool:
     return _offer(text) not in (None, "width", "thickness")  # these count only beside a crack length
 
 
-def particular_meanings(
+def paired_meanings(
     texts: Sequence[str], given: Collection[str] = (), is_curve: Callable[[int], bool] | None = None
 ) -> dict[str, int]:
     """`given` are the meanings that the user has named. `is_curve` says if a column's values are a growing crack."""
@@ -99,9 +100,7 @@ def particular_meanings(
     return {meaning: offers[meaning] for meaning in wanted if meaning in offers and meaning not in given}
 
 
-def particular_columns(
-    grid: CellGrid, headers: list[Header], given: Collection[str], free: list[int]
-) -> dict[str, int]:
+def paired_columns(grid: CellGrid, headers: list[Header], given: Collection[str], free: list[int]) -> dict[str, int]:
     """Among the `free` columns. A shear that is always zero makes no tension-torsion tests."""
     texts = [text if index in free else "" for index, text in enumerate(grid.headers)]
     lives = [rough_values(grid.columns[index]) for index, header in enumerate(headers) if header.meaning in LIVES]
@@ -116,7 +115,7 @@ def particular_columns(
             return True
         return any(_grows_by_name(own, each, rough_values(grid.columns[index])) for own in names for each in lives)
 
-    found = particular_meanings(texts, [*given, *(LEVELS[:1] if grid.holds_loads else ())], is_curve)
+    found = paired_meanings(texts, [*given, *(LEVELS[:1] if grid.holds_loads else ())], is_curve)
     shears = [found[name] for name in SHEARS if name in found]
     if shears and not any(np.nan_to_num(rough_values(grid.columns[index], None)).any() for index in shears):
         return {meaning: index for meaning, index in found.items() if meaning not in _OF_MULTIAXIAL}
@@ -139,8 +138,12 @@ def warn_of_unread_numbers(grid: CellGrid, settled: Collection[int]) -> None:
         values = rough_values(cells, None)
         is_label = "group" in read_header(header).concepts or np.array_equal(values, np.arange(len(values)) + 1)
         if index not in settled and not is_label and np.nan_to_num(values).any():
-            message = f'Column "{shortened(header) or grid.letters[index]}" holds numbers, and was not used.'
-            grid.warn("column-unused", f"{message} If it is a load, a ratio or a size, name it with --column.")
+            grid.warn(
+                "column-unused",
+                'Column "{header}" holds numbers, and was not used.',
+                advice("If it is a load, a ratio or a size, name it with {option}.", option=Option("column")),
+                header=shortened(header) or grid.letters[index],
+            )
 
 
 def with_own_unit(meaning: str, text: str, header: Header) -> Header:
