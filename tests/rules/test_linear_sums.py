@@ -63,7 +63,7 @@ def test_the_consequent_rule_counts_a_low_step_from_its_own_damage_on():
 @pytest.mark.parametrize("name", ["miner-original", "miner-haibach", "miner-cutoff", "miner-consequent"])
 def test_a_rule_that_needs_a_limit_says_so(name):
     line = calib.Material(stress_life={"k": 4, "log_a": 14})
-    with pytest.raises(calib.InputError, match=f"{name} needs fatigue_limit_MPa"):
+    with pytest.raises(calib.InputError, match=f"{name} needs a fatigue limit or a knee. Add fatigue_limit_MPa"):
         predicted(line, (200, 1), rule=name)
     with pytest.raises(calib.InputError, match=f"{name} needs stress amplitudes"):
         RULES[name]().life(calib.History.of_lives([1], [100]))

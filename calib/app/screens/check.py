@@ -203,14 +203,14 @@ def _answer(entry: Choices, sent: Sent) -> None:
         settings = [Setting(*each) for each in json.loads(sent["settings"])]
     except (ValueError, TypeError):
         raise InputError("That is no answer to a question. Load the page again.") from None
-    for setting in (each for each in settings if each.option in ReadOptions.__annotations__):
+    for setting in (each for each in settings if each.name in ReadOptions.__annotations__):
         if setting.key is not None:
-            pairs = entry.setdefault(setting.option, {})
+            pairs = entry.setdefault(setting.name, {})
             is_list = setting.key.endswith(IGNORE) and setting.key in pairs
             pairs[setting.key] = f"{pairs[setting.key]},{setting.value}" if is_list else setting.value
         else:
-            earlier = as_list(entry.get(setting.option))
-            entry[setting.option] = [*earlier, setting.value] if earlier else setting.value
+            earlier = as_list(entry.get(setting.name))
+            entry[setting.name] = [*earlier, setting.value] if earlier else setting.value
 
 
 def _meaning(entry: Choices, sent: Sent) -> None:
