@@ -8,7 +8,7 @@ import numpy as np
 from calib.core.load_ratio import LoadRatio
 from calib.core.results import Notice
 from calib.core.tables import Table
-from calib.core.text import Option, advice, items, text
+from calib.core.text import Command, Option, advice, items, text
 from calib.loaders.geometry import geometries
 from calib.loaders.ratios import series_in_use
 from calib.models.lives import Lives
@@ -56,14 +56,18 @@ def loading(table: Table) -> Loading:
             "These tests mix geometries ({shapes}), so the constants describe none of them.",
             shapes=items(sorted(map(str, shapes))),
         )
-        remedy = advice("Choose one with {where}, or use `calib fit notch`.", where=Option("where"))
+        remedy = advice(
+            "Choose one with {where}, or use {command}.", command=Command("calib fit notch"), where=Option("where")
+        )
         return Loading(mixed=Notice("mixed-ratios", said, remedy))
     if len(series) < 2:
         return Loading(series[0] if series else None)
     column = next((name for name in ("strain_ratio", "stress_ratio", "mean_stress") if name in table.headers), None)
-    remedy = advice("`calib report` fits each ratio apart, and the effect of the mean stress.")
+    remedy = advice(
+        "{command} fits each ratio apart, and the effect of the mean stress.", command=Command("calib report")
+    )
     if column and len(np.unique(table.numbers[column])) <= len(table) / 2:
-        remedy = advice("Use {by} or {where}.", by=Option("by", column), where=Option("where", f"{column}=VALUE"))
+        remedy = advice("Use {by} or {where}.", by=Option("by", column), where=Option("where", "VALUE", key=column))
     said = text(
         "These tests mix load ratios ({ratios}) and were pooled, so the constants describe none of them and no "
         "design values are given.",
@@ -106,7 +110,9 @@ def scatter_notices(lives: Lives) -> list[Notice]:
             "more than fatigue tests scatter.",
             factor=10 ** np.ptp(residuals),
         )
-        remedy = advice("Are units, columns or series mixed? `calib check` shows how each row was read.")
+        remedy = advice(
+            "Are units, columns or series mixed? {command} shows how each row was read.", command=Command("calib check")
+        )
         return [Notice(WILD_SCATTER, said, remedy)]
     if 1e-9 < scatter < LEAST_SCATTER and len(y) > 4:
         message = (

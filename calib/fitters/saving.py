@@ -6,6 +6,7 @@ from typing import Any
 
 from calib.core.errors import InputError
 from calib.core.results import Result, in_units
+from calib.core.text import Option, advice
 from calib.material.sources import MaterialSource, save_copy
 
 
@@ -19,10 +20,14 @@ def saved(
     """Takes the result in MPa, and returns it in the units asked for."""
     if path is not None:
         if result.groups:
-            raise InputError("A material holds one group's constants. Choose it with --where, in place of --by.")
+            raise InputError(
+                "A material holds one group's constants.",
+                advice("Choose it with {where}, in place of {by}.", where=Option("where"), by=Option("by")),
+            )
         if not (tables := {name: table for name, table in tables_of(result).items() if table is not None}):
             raise InputError(
-                "These tests do not determine the constants, so nothing was saved. Run without --save to see why."
+                "These tests do not determine the constants, so nothing was saved.",
+                advice("Run without {save} to see why.", save=Option("save")),
             )
         save_copy(material, tables, any(source.simulated for source in result.inputs), path)
     return in_units(result, units)

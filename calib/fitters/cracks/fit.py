@@ -10,10 +10,11 @@ import numpy as np
 from calib.core.accounts import exclusion_notices
 from calib.core.arrays import LN10
 from calib.core.confidence import Confidence
-from calib.core.errors import InputError, counted, require_choice, require_positive
+from calib.core.errors import InputError, require_choice, require_positive
 from calib.core.parameters import exponential, scaled
 from calib.core.results import Notice, Parameter, Result, Row, rows_from
 from calib.core.tables import CRACK_GROWTH, Table
+from calib.core.text import Option, text
 from calib.core.units import quantity
 from calib.fitters.common import analyse, checked_fix
 from calib.fitters.cracks.law import Law, fitted
@@ -62,9 +63,9 @@ def fit_crack_growth(
     """
     require_choice("geometry", geometry or "ct", GEOMETRIES)
     if ratio is not None and not -np.inf < ratio < 1:
-        raise InputError(f"--ratio must be under 1, not {ratio:g}.")
-    given = {"--width": (width, "mm"), "--thickness": (thickness, "mm"), "--load-range": (load_range, "kN")}
-    sizes = [None if value is None else quantity(name, value, unit) for name, (value, unit) in given.items()]
+        raise InputError(text("{option} must be under 1, not {ratio:g}.", option=Option("ratio"), ratio=ratio))
+    given = {"width": (width, "mm"), "thickness": (thickness, "mm"), "load_range": (load_range, "kN")}
+    sizes = [None if value is None else quantity(Option(name), value, unit) for name, (value, unit) in given.items()]
     setup, chosen = Setup(geometry, sizes[0], sizes[1], sizes[2], ratio), Confidence.chosen(confidence, reliability)
     if (held := checked_fix(fix, ["m"]).get("m")) is not None:
         require_positive("m", held)
@@ -195,31 +196,36 @@ def _notices(law: Law, measured: list[Specimen], method: str) -> list[Notice]:
         )
         notices.append(Notice("no-degrees-of-freedom", message))
     elif len(law.specimens) < FEW_SPECIMENS:
-        message = (
-            f"The scatter rests on only {counted(len(law.specimens), 'specimen')}, so the design curve lies far out."
-        )
-        notices.append(Notice("few-specimens", message))
+        template = "The scatter rests on only {count} specimens, so the design curve has a wide margin."
+        notices.append(Notice("few-specimens", text(template, count=len(law.specimens))))
     bands = np.ma.masked_invalid(law.band_offsets()[1:]).mean(axis=1).filled(0)
     if np.abs(bands).max() > MOST_MISFIT:
         worst = int(np.argmax(np.abs(bands)))
-        message = (
-            f"The rates do not follow one straight line. In the {('lowest', 'middle', 'highest')[worst]} third of the "
-            f"range of ΔK they are {10 ** bands[worst]:.2f} times the law's."
+        said = text(
+            "The rates do not follow one straight line. In the {third} third of the range of ΔK they are "
+            "{factor:.2f} times the law's.",
+            third=text(("lowest", "middle", "highest")[worst]),
+            factor=10 ** bands[worst],
         )
-        notices.append(Notice("lack-of-fit", message))
+        notices.append(Notice("lack-of-fit", said))
     if stalled := sum(int((each.points.rate <= 0).sum()) for each in measured):
-        notices.append(
-            Notice("no-growth", f"Rates of zero or less say nothing of the slope, and {stalled} were left out of it.")
+        template = (
+            "Rates of zero or less say nothing of the slope, and 1 was left out of it."
+            if stalled == 1
+            else "Rates of zero or less say nothing of the slope, and {count} were left out of it."
         )
+        notices.append(Notice("no-growth", text(template, count=stalled)))
     if np.isnan(law.specimens[0].ratio):
         notices.append(
             Notice("ratio-unstated", "No stress ratio is stated, so the whole range was taken to be in tension.")
         )
     elif any(each.ratio < 0 for each in law.specimens):
-        said = "is taken to be that part already" if method == "given" else "is that part"
-        notices.append(
-            Notice("compression", f"Under a negative ratio only the tensile part of a cycle counts. ΔK {said}.")
+        template = (
+            "Under a negative ratio only the tensile part of a cycle counts. ΔK is taken to be that part already."
+            if method == "given"
+            else "Under a negative ratio only the tensile part of a cycle counts. ΔK is that part."
         )
+        notices.append(Notice("compression", text(template)))
     return notices
 
 

@@ -11,6 +11,7 @@ from calib.core.arrays import BoolArray, FloatArray
 from calib.core.errors import InputError, listing, require_choice
 from calib.core.results import Notice
 from calib.core.tables import Table
+from calib.core.text import Option, Term, advice, items, text
 from calib.core.units import quantity
 from calib.loaders.levels import amplitude
 from calib.models.crack_growth import GEOMETRIES, WINDOW, Reduced, polynomial, secant, tensile_share
@@ -68,9 +69,9 @@ class Setup:
 def _stated(key: str, value: str, unit: str) -> float | None:
     """Only with its unit, beside the number or in the key's brackets."""
     in_key = re.search(r"[\[(](\w+)[])]", key)
-    text = value if value[-1:].isalpha() or not in_key else f"{value} {in_key[1]}"
-    is_clear = re.fullmatch(r"\d+(\.\d+|,\d\d?)? ?[A-Za-z]+", text)
-    return quantity(key, text.replace(",", "."), unit) if is_clear else None
+    written = value if value[-1:].isalpha() or not in_key else f"{value} {in_key[1]}"
+    is_clear = re.fullmatch(r"\d+(\.\d+|,\d\d?)? ?[A-Za-z]+", written)
+    return quantity(key, written.replace(",", "."), unit) if is_clear else None
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,12 @@ def specimens_of(table: Table, setup: Setup, method: str, notices: list[Notice])
     fewest = min((int(rows.sum()) for _, rows in groups), default=0)
     if method == "polynomial" and fewest < WINDOW:
         raise InputError(
-            f"The polynomial needs {WINDOW} readings of each specimen, and one has {fewest}. Use --method secant."
+            text(
+                "The polynomial needs {least} readings of each specimen, and one has {count}.",
+                least=WINDOW,
+                count=fewest,
+            ),
+            advice("Use {method}.", method=Option("method", "secant")),
         )
     method = method if method != "auto" else "polynomial" if fewest >= LEAST_FOR_POLYNOMIAL else "secant"
     found = [_reduced(table, setup.of_specimen(table, *each), *each, method, notices) for each in groups]
@@ -121,15 +127,16 @@ def _groups(table: Table) -> Iterator[tuple[str, BoolArray]]:
 def _require(setup: Setup, table: Table) -> None:
     has_stress = setup.geometry == "mt" and setup.load_range is None and amplitude(table, "stress") is not None
     lacking = {
-        "--geometry": setup.geometry is None,
-        "--width": setup.width is None and "width" not in table.known,
-        "--thickness": setup.thickness is None and "thickness" not in table.known and not has_stress,
-        "--load-range": setup.load_range is None and "load_range" not in table.known and not has_stress,
+        "geometry": setup.geometry is None,
+        "width": setup.width is None and "width" not in table.known,
+        "thickness": setup.thickness is None and "thickness" not in table.known and not has_stress,
+        "load_range": setup.load_range is None and "load_range" not in table.known and not has_stress,
     }
     if missing := [name for name, so in lacking.items() if so]:
-        words = listing(name[2:].replace("-", " ") for name in missing)
+        words = items(Term(name.replace("_", " ")) for name in missing)
         raise InputError(
-            f"To turn crack lengths into ΔK, calib needs the specimens' {words}. Give {listing(missing)} (mm and kN)."
+            text("Crack lengths cannot be turned into ΔK without the specimens' {missing}.", missing=words),
+            advice("Give {options} (mm and kN).", options=items(map(Option, missing))),
         )
 
 
@@ -139,10 +146,19 @@ def _ratio(table: Table, setup: Setup, name: str, rows: BoolArray) -> float:
         return np.nan if setup.ratio is None else setup.ratio
     if not (np.isfinite(stated) & (stated < 1)).all() or np.ptp(stated) > 0.05:
         raise InputError(
-            f'Specimen "{name}" needs one stress ratio under 1. Give each ratio\'s readings their own name.'
+            text('Specimen "{name}" needs one stress ratio under 1.', name=name),
+            advice("Give each ratio's readings their own name."),
         )
     if setup.ratio is not None and abs(setup.ratio - stated[0]) > 0.02:
-        raise InputError(f'--ratio is {setup.ratio:g}, but the table has {stated[0]:g} for "{name}". Leave it out.')
+        raise InputError(
+            text(
+                'The stress ratio is given as {given:g}, but the table has {stated:g} for "{name}".',
+                given=setup.ratio,
+                stated=stated[0],
+                name=name,
+            ),
+            advice("Leave out {ratio}.", ratio=Option("ratio")),
+        )
     return round(float(np.median(stated)), 2)
 
 
@@ -158,13 +174,16 @@ def _stress_ranges(table: Table, setup: Setup, name: str, rows: BoolArray) -> Fl
     if "load_range" in table.known:
         found = table.numbers["load_range"][rows] / area
         if setup.load_range is not None and not np.allclose(found[found > 0], 1000 * setup.load_range / area, 0.01):
-            raise InputError("The table has load ranges of its own, which differ from --load-range. Leave that out.")
+            raise InputError(
+                "The table has load ranges of its own, which differ from the one given.",
+                advice("Leave out {load_range}.", load_range=Option("load_range")),
+            )
     elif setup.load_range is None and level is not None:
         found = 2 * level.values[rows]
     else:
         found = np.full(rows.sum(), 1000 * (setup.load_range or np.nan) / area)
     if np.isnan(found).all():
-        raise InputError(f'Specimen "{name}" has no load range. Fill it in.')
+        raise InputError(text('Specimen "{name}" has no load range.', name=name), advice("Fill it in."))
     known = np.flatnonzero(~np.isnan(found))
     return found[known[np.maximum(np.searchsorted(known, np.arange(len(found)), "right") - 1, 0)]]
 
@@ -178,10 +197,14 @@ def _reduced(table: Table, setup: Setup, name: str, rows: BoolArray, method: str
             f'{table.source}, row {row}: the cycles of specimen "{name}" must rise from each reading to the next.'
         )
     if lengths.max() >= geometry.through * width:
-        advice = " For M(T) the length is the half length, and the width the whole." if setup.geometry == "mt" else ""
-        raise InputError(
-            f'The crack of "{name}" reaches {lengths.max():g} mm, too long for a width of {width:g} mm.{advice}'
+        said = text(
+            'The crack of "{name}" reaches {length:g} mm, too long for a width of {width:g} mm.',
+            name=name,
+            length=lengths.max(),
+            width=width,
         )
+        hint = advice("For M(T) the length is the half length, and the width the whole.")
+        raise InputError(said, hint) if setup.geometry == "mt" else InputError(said)
     ratio = _ratio(table, setup, name, rows)
     stresses = _stress_ranges(table, setup, name, rows) * tensile_share(np.nan_to_num(ratio))
 
@@ -189,10 +212,9 @@ def _reduced(table: Table, setup: Setup, name: str, rows: BoolArray, method: str
         places, length, rate = reduced
         is_valid = (length >= geometry.valid[0] * width) & (length < geometry.valid[1] * width)
         if not is_valid.all():
-            ends = " to ".join(f"{each * width:.4g}" for each in geometry.valid)
-            notices.append(
-                Notice("outside-formula", f"Lengths outside {ends} mm, where the formula for ΔK holds, were left out.")
-            )
+            template = "Lengths outside {low:.4g} to {high:.4g} mm, where the formula for ΔK holds, were left out."
+            low, high = (each * width for each in geometry.valid)
+            notices.append(Notice("outside-formula", text(template, low=low, high=high)))
         at = np.clip(length, 1e-6, geometry.valid[1] * width)
         return Points(stresses[np.ceil(places).astype(int)] * geometry.factor(at, width), rate, length, spent)[is_valid]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from calib.core.arrays import BoolArray, FloatArray
 from calib.core.errors import FitError
+from calib.core.text import advice
 from calib.models.distributions import NORMAL, Derivatives, Distribution, censored_terms
 
 
@@ -70,7 +71,9 @@ def maximise_concave(
                 break
             length = np.where(is_better, length, length / 2)
         w, value = trial, trial_value
-    raise FitError("The likelihood has no maximum for these tests. Add failures at more levels, or fix a constant.")
+    raise FitError(
+        "The likelihood has no maximum for these tests.", advice("Add failures at more levels, or fix a constant.")
+    )
 
 
 def best_scales(residuals: FloatArray, failed: BoolArray) -> tuple[FloatArray, FloatArray]:

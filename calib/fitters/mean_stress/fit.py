@@ -14,6 +14,7 @@ from calib.core.errors import CalibError, InputError, listing, require_choice
 from calib.core.parameters import exponential, reciprocal, scaled
 from calib.core.results import Notice, Parameter, Result, Row, rows_from
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.core.text import Option, advice, text
 from calib.core.units import quantity
 from calib.fitters import checks
 from calib.fitters.common import analyse, checked_fix, without_gaps
@@ -69,7 +70,7 @@ def fit_mean_stress(
     update = {f"{name}_MPa": quantity(name, value, "MPa", units) for name, value in given.items() if value is not None}
     constants, held = as_material(material).model_copy(update=update), checked_fix(fix, ("gamma", "k"))
     cycles, level = (
-        None if life is None else quantity("--life", life, "cycles"),
+        None if life is None else quantity(Option("life"), life, "cycles"),
         Confidence.chosen(confidence).intervals,
     )
 
@@ -189,7 +190,7 @@ def _ranking(tests: _Tests, material: Material, fitted: Mapping[str, float], lif
                 raise InputError(f"It needs {correction.constant}.")
             line = tests.line(correction.equivalent(tests.lives.level, tests.mean, constant))
         except CalibError as error:
-            rows.append(row | {"note": str(error)})
+            rows.append(row | {"note": str(error.text)})
             continue
         intercept, slope, scale = line.theta
         with np.errstate(all="ignore"):
@@ -217,8 +218,8 @@ def _stresses(table: Table) -> tuple[Table, Lives, FloatArray, BoolArray]:
     level, mean = amplitude(table, "stress"), mean_stress(table)
     if level is None or mean is None:
         raise InputError(
-            f"{table.source} does not give both the stress amplitude and the mean stress. Add stress_ratio or "
-            "mean_stress."
+            text("{source} does not give both the stress amplitude and the mean stress.", source=str(table.source)),
+            advice("Add stress_ratio or mean_stress."),
         )
     table = without_gaps(table, {"mean stress": mean}).excluding(
         level.values + mean <= 0, "it is never in tension, where Walker's equation has no value"
@@ -242,7 +243,9 @@ def _result(
     tests = _Tests(lives, mean[used], LIFE_DISTRIBUTIONS[distribution])
     walker = tests.walker(held)
     if not walker.theta[1] < 0:
-        raise InputError("Life does not fall as the stress rises, so no correction can be fitted. Check the columns.")
+        raise InputError(
+            "Life does not fall as the stress rises, so no correction can be fitted.", advice("Check the columns.")
+        )
     parameters = _walker_constants(walker, held, confidence)
     parameters["M"] = tests.sensitivity.parameter(
         2, [walker.sample.coefficient_root(tail) for tail in tails(confidence)]
@@ -252,13 +255,10 @@ def _result(
     if tests.sensitivity.on_bound[2]:
         parameters["M"] = Parameter()
     if not 0 <= gamma <= 1 + 1e-9:
-        notices.insert(
-            0,
-            Notice(
-                "gamma-out-of-range",
-                f"γ = {gamma:.3g} lies outside 0 to 1, so Walker's equation does not describe these tests.",
-            ),
+        said = text(
+            "γ = {value:.3g} lies outside 0 to 1, so Walker's equation does not describe these tests.", value=gamma
         )
+        notices.insert(0, Notice("gamma-out-of-range", said))
     life = life or float(10 ** np.round(np.median(np.log10(lives.cycles[lives.failed]))))
     ranking = _ranking(tests, material, {"walker": gamma, "sensitivity": sensitivity}, life)
     near = [row["model"] for row in ranking if row["delta"] < TIE]

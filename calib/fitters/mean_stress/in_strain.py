@@ -5,6 +5,7 @@ import numpy as np
 from calib.core.arrays import LN10, FloatArray
 from calib.core.results import Notice, Row
 from calib.core.tables import Table
+from calib.core.text import Command, Option, advice, text
 from calib.fitters.likelihood.linear import LinearFit
 from calib.loaders.levels import amplitude
 from calib.material.curves import strain_life_curve
@@ -18,10 +19,11 @@ def rank_strain_corrections(table: Table, material: Material, mean: FloatArray) 
     if strain is None or stress is None:
         return [], []
     if material.strain_life is None or material.modulus_MPa is None:
-        message = (
-            "Morrow and SWT for strain-life need the fully reversed curve. Give --material, or use `calib report`."
+        said = text("Morrow and SWT for strain-life need the fully reversed curve.")
+        remedy = advice(
+            "Give {material}, or use {report}.", material=Option("material"), report=Command("calib report")
         )
-        return [], [Notice("strain-corrections-skipped", message)]
+        return [], [Notice("strain-corrections-skipped", said, remedy)]
     used, curve, modulus = table.in_use & np.isfinite(strain.values), strain_life_curve(material), material.modulus_MPa
     strains, cycles, failed = strain.values[used], table.numbers["cycles"][used], ~table.runout[used]
     predictions = {

@@ -8,8 +8,9 @@ import numpy as np
 
 from calib.core.accounts import SIMULATED, exclusion_notices, row_counts, statuses
 from calib.core.arrays import BoolArray, FloatArray, floats
-from calib.core.errors import InputError, counted, listing
+from calib.core.errors import InputError
 from calib.core.results import Notice, Result, rows_from
+from calib.core.text import Term, advice, items, text
 from calib.fitters.miss.history import analysed
 from calib.loaders.channels import Channels
 from calib.loaders.options import ReadOptions
@@ -45,7 +46,7 @@ def fit_miss(
     sums = floats([h.accumulated(1 / h.lives, life) for h, life in zip(histories, cycles, strict=True)])
     reasons = np.where(np.isnan(cycles), "no life recorded", np.where(runout, "did not fail", "")).tolist()
     if not (used := np.array([not reason for reason in reasons])).any():
-        raise InputError(f"{sheet.name} has no failed test. Fill in the column cycles.")
+        raise InputError(text("{source} has no failed test.", source=sheet.name), advice("Fill in the column cycles."))
     surface = miss.Surface.through(points[used], sums[used])
     is_full = max(len(np.unique(points.round(3), axis=0)), len(surface.terms)) > len(miss.REDUCED_PLAN)
     plan = miss.FULL_PLAN if is_full else miss.REDUCED_PLAN
@@ -83,7 +84,7 @@ def miss_section(result: Result) -> Miss:
         shortest_life=float(result.conventions["shortest_life"]),
         points=tuple(tuple(row[name] for name in miss.PARAMETERS) for row in used),
         sums=tuple(row["sigma_E"] for row in used),
-        warnings=tuple(notice.message for notice in result.warnings if notice.code != SIMULATED.code),
+        warnings=tuple(str(notice.text) for notice in result.warnings if notice.code != SIMULATED.code),
     )
 
 
@@ -95,18 +96,27 @@ def _read(sheet: Channels) -> tuple[list[str], list[str], FloatArray, BoolArray,
     marks = sheet.find("runout", "^runout$")
     runout = np.zeros(len(names), bool) if marks is None else sheet.numbers([marks], gaps=True)[0] > 0
     if len(set(shortest)) != 1 or not shortest[0] > 0 or (cycles <= 0).any():
-        raise InputError(f"{sheet.name}: every test needs the same shortest_life, and its cycles must be over 0.")
+        raise InputError(
+            text(
+                "{source}: every test needs the same {shortest_life}, and its cycles must be over 0.", source=sheet.name
+            )
+        )
     return names, files, cycles, runout, float(shortest[0])
 
 
 def _surface_notices(surface: miss.Surface, planned: int, missing: int) -> list[Notice]:
     notices = []
     if missing:
-        message = (
-            f"Of the {planned} standard tests, {missing} missing or off their parameters. The surface has "
-            f"{counted(len(surface.terms), 'term')} and omits the other effects."
+        said = text(
+            "Of the {planned} standard tests, 1 is missing or off its parameters, so the surface omits some effects."
+            if missing == 1
+            else "Of the {planned} standard tests, {missing} are missing or off their parameters, so the surface "
+            "omits some effects.",
+            missing=missing,
+            planned=planned,
         )
-        notices.append(Notice("missing-tests", message))
+        notices.append(Notice("missing-tests", said))
     if flat := [name for i, name in enumerate(miss.PARAMETERS) if not any(term[i] for term in surface.terms)]:
-        notices.append(Notice("not-identifiable", f"The tests do not determine the effect of {listing(flat)}."))
+        said = text("The tests do not determine the effect of {names}.", names=items(map(Term, flat)))
+        notices.append(Notice("not-identifiable", said))
     return notices

@@ -10,10 +10,11 @@ import numpy as np
 from calib.core.accounts import exclusion_notices, row_counts, statuses
 from calib.core.arrays import BoolArray, FloatArray
 from calib.core.confidence import Confidence
-from calib.core.errors import CalibError, InputError, counted, listing
+from calib.core.errors import CalibError, InputError
 from calib.core.parameters import flattened
 from calib.core.results import Notice, Parameter, Result, Row, rows_from
 from calib.core.tables import CONSTANT_AMPLITUDE, MULTIAXIAL, Table
+from calib.core.text import Option, Text, advice, items, text
 from calib.fitters.common import analyse, without_gaps
 from calib.fitters.multiaxial.calibration import Calibration, Tests, calibrate
 from calib.fitters.multiaxial.ranking import error_index, ranked
@@ -76,7 +77,8 @@ def _lives(table: Table) -> FloatArray | None:
         return lives
     if len(np.unique(table.runout[table.in_use])) > 1:
         raise InputError(
-            f"{table.source} has outcomes but no lives. Add the cycles, or give each load path's fatigue limit."
+            text("{source} has outcomes but no lives.", source=str(table.source)),
+            advice("Add the cycles, or give each load path's fatigue limit."),
         )
     return None
 
@@ -96,13 +98,13 @@ def _sets(table: Table, lives: FloatArray | None) -> Iterator[tuple[BoolArray, t
         yield table.in_use & (pairs == (axial, torsion)).all(axis=1), (axial, torsion)
 
 
-def _calibrated(tests: Tests, confidence: float, lacks: dict[str, str]) -> Calibrations:
+def _calibrated(tests: Tests, confidence: float, lacks: dict[str, Text]) -> Calibrations:
     found = {}
     for name, criterion in CRITERIA.items():
         try:
             found[name] = calibrate(criterion, tests, confidence)
         except CalibError as error:
-            lacks[name] = str(error)
+            lacks[name] = error.text
     return found
 
 
@@ -112,7 +114,7 @@ def _result(table: Table, confidence: float | None) -> Result:
     table = table.excluding(loads.axial + loads.shear <= 0, "it has no amplitude")
     table = table if lives is None else without_gaps(table, {"life": lives})
     table = replace(table, runout=table.runout & (lives is not None))
-    used, lacks, sets = table.in_use, dict[str, str](), list[tuple[BoolArray, Tests, Calibrations]]()
+    used, lacks, sets = table.in_use, dict[str, Text](), list[tuple[BoolArray, Tests, Calibrations]]()
     if not (used & ~table.runout).any():
         raise InputError("No specimen failed, so there is nothing to calibrate.")
     for rows, limits in _sets(table, lives):
@@ -125,7 +127,7 @@ def _result(table: Table, confidence: float | None) -> Result:
         )
         sets.append((rows, tests, _calibrated(tests, level, lacks)))
     if len(lacks) == len(CRITERIA):
-        raise InputError(f"Too few points: no criterion can be calibrated. {lacks['von-mises']}")
+        raise InputError(text("Too few points: no criterion can be calibrated. {cause}", cause=lacks["von-mises"]))
     misses = {
         name: _spread(len(table), [(rows, own[name].misses) for rows, _, own in sets])
         for name in CRITERIA
@@ -200,14 +202,14 @@ def _curve_row(path: str, line: Result, cycles: float) -> Row:
     }
 
 
-def _criteria(ranking: list[dict[str, Any]], found: Calibrations, lacks: dict[str, str]) -> list[Row]:
+def _criteria(ranking: list[dict[str, Any]], found: Calibrations, lacks: dict[str, Text]) -> list[Row]:
     rows = []
     for row in ranking:
         own, named = found.get(row["criterion"]), CRITERIA[row["criterion"]].constant
         for name in ("constant", "ratio", "strength", "k", "scatter"):
             row |= flattened(name, own.constants.get(name, Parameter()) if own else Parameter())
         rows.append(row | {"symbol": named[0] if named else "", "note": own.note if own else ""})
-    return [*rows, *(dict.fromkeys(rows[0]) | {"criterion": name, "note": note} for name, note in lacks.items())]
+    return [*rows, *(dict.fromkeys(rows[0]) | {"criterion": name, "note": str(note)} for name, note in lacks.items())]
 
 
 def _specimens(
@@ -240,24 +242,28 @@ def _predictions(table: Table, lives: FloatArray | None, name: str, misses: Floa
 def _notices(table: Table, loads: TensionTorsion, best: Row, materials: int) -> list[Notice]:
     notices, used = [], loads[table.in_use]
     if (failures := int((table.in_use & ~table.runout).sum())) < FEW_TESTS:
-        notices.append(Notice("few-specimens", f"The ranking rests on only {counted(failures, 'test')}."))
+        template = "The ranking rests on only 1 test." if failures == 1 else "The ranking rests on only {count} tests."
+        notices.append(Notice("few-specimens", text(template, count=failures)))
     tested = {"out-of-phase loads": set(used.paths) & set(PATHS[3:]), "mean stresses": used.has_mean.any()}
-    if untested := [name for name, so in tested.items() if not so]:
-        notices.append(Notice("paths-untested", f"These tests say nothing of {' or '.join(untested)}."))
+    if untested := [text(name) for name, so in tested.items() if not so]:
+        said = text("These tests say nothing of {loads}.", loads=items(untested, separator=" or "))
+        notices.append(Notice("paths-untested", said))
     if best["within_factor_3"] < 0.8 or best.get("within_10_percent", 1) < 0.8:
-        notices.append(
-            Notice("no-criterion-fits", "Even the best criterion misses many tests widely. Look at their paths.")
-        )
+        said = text("Even the best criterion misses many tests widely.")
+        notices.append(Notice("no-criterion-fits", said, advice("Look at their paths.")))
+    return [*notices, *_material_notices(table, materials)]
+
+
+def _material_notices(table: Table, materials: int) -> list[Notice]:
     if materials > 1:
-        message = (
-            f"The table gives {materials} pairs of limits. Each was calibrated apart, and all are ranked together."
+        said = text(
+            "The table gives {count} pairs of limits. Each was calibrated apart, and all are ranked together.",
+            count=materials,
         )
-        notices.append(Notice("several-materials", f"{message} For one material's constants, use --by or --where."))
-    elif kinds := next(
-        (set(table.typed[name][table.in_use]) for name in table.typed if name.casefold() == "material"), None
-    ):
-        message = (
-            f"These tests are of several materials ({listing(sorted(kinds))}), and were pooled. Use --by material."
-        )
-        notices += [Notice("materials-pooled", message)] if len(kinds) > 1 else []
-    return notices
+        remedy = advice("For one material's constants, use {by} or {where}.", by=Option("by"), where=Option("where"))
+        return [Notice("several-materials", said, remedy)]
+    header = next((name for name in table.typed if name.casefold() == "material"), None)
+    if header is None or len(kinds := set(table.typed[header][table.in_use])) < 2:
+        return []
+    said = text("These tests are of several materials ({kinds}), and were pooled.", kinds=items(sorted(kinds)))
+    return [Notice("materials-pooled", said, advice("Use {by}.", by=Option("by", "material")))]

@@ -12,6 +12,7 @@ from calib.core.arrays import LN10, FloatArray, floats
 from calib.core.confidence import Confidence
 from calib.core.errors import InputError
 from calib.core.results import Notice, Result, Source, rows_from
+from calib.core.text import Option, advice, text
 from calib.files.toml_files import named_file
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.parts.lengths import LONGEST, profiled
@@ -90,8 +91,10 @@ def _given_curve(tests: Specimens, material: Material) -> LifeCurve | None:
         return stress_curve(material)
     if len(tests.shapes) < 2:
         raise InputError(
-            "One notch geometry cannot give two unknowns, the smooth strength and d. Add smooth tests, another radius, "
-            "or --material with the smooth line."
+            "One notch geometry cannot give two unknowns, the smooth strength and d.",
+            advice(
+                "Add smooth tests, another radius, or {material} with the smooth line.", material=Option("material")
+            ),
         )
     return None
 
@@ -101,12 +104,13 @@ def _misfits(tests: Specimens, fit: LinearFit) -> Iterator[Notice]:
     for group, shape in enumerate(tests.shapes):
         own = errors[tests.which == group]
         if tests.failed[tests.which == group].all() and abs(own.mean()) * np.sqrt(len(own)) > 2.6:
-            yield Notice("lack-of-fit", f"The tests with {shape} lie off the common line; one d does not fit all.")
+            said = text("The tests with {shape} lie off the common line; one d does not fit all.", shape=str(shape))
+            yield Notice("lack-of-fit", said)
 
 
 def _common_line(fit: LinearFit) -> BasquinCurve:
     if not fit.theta[1] < 0:
-        raise InputError("Life does not fall as the stress rises, so d cannot be fitted. Check the columns.")
+        raise InputError("Life does not fall as the stress rises, so d cannot be fitted.", advice("Check the columns."))
     return BasquinCurve(np.exp((np.log(0.5) - fit.theta[0]) / fit.theta[1]), 1 / fit.theta[1])
 
 
@@ -134,7 +138,8 @@ def _result(tests: Specimens, material: Material, folder: Path, confidence: floa
     d, best = profiled(lambda length: -2 * line(length).log_likelihood, root, reach)
     if reach < LONGEST and d.upper is None:
         raise InputError(
-            f"A profile ends at {reach:g} mm, and the averaging length may be longer than that. Extend it."
+            text("A profile ends at {reach:g} mm, and the averaging length may be longer than that.", reach=reach),
+            advice("Extend it."),
         )
     fit = line(best)
     common = straight_line(given) if given else _common_line(fit)

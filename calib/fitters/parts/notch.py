@@ -10,9 +10,10 @@ from scipy import special
 
 from calib.core.arrays import LN10, FloatArray, floats
 from calib.core.confidence import Confidence
-from calib.core.errors import InputError, listing, require_positive
+from calib.core.errors import InputError, require_positive
 from calib.core.parameters import exponential, flattened, scaled
 from calib.core.results import Notice, Parameter, Result, Row
+from calib.core.text import Option, advice, items, text
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.parts.lengths import profiled
 from calib.fitters.parts.specimens import Specimens, Tables, analysed, completed
@@ -24,6 +25,7 @@ from calib.material.sources import MaterialSource
 from calib.models.notches import NOTCH_EXPONENTS, notch_factor
 
 LEAST_CHANCE = 0.01  # of the misfit, for a formula to be used
+_TRY_PARALLEL = advice("Try {parallel}.", parallel=Option("parallel"))
 
 
 def fit_notch(
@@ -47,7 +49,7 @@ def fit_notch(
     material, save : write a copy of the material with the lengths added
     """
     if life is not None:
-        require_positive("--life", life)
+        require_positive(Option("life"), life)
     fit = partial(_result, life=life, parallel=parallel, confidence=Confidence.chosen(confidence).intervals)
     return analysed("notch", table, fit, (material, save, notch_section), units, reading)
 
@@ -113,7 +115,9 @@ def _lines(tests: Specimens, parallel: bool, confidence: float, notices: list[No
     size, x = len(tests.shapes), np.log(tests.level)
     spans = [x[(tests.which == group) & tests.failed] for group in range(size)]
     if lacking := [str(shape) for shape, span in zip(tests.shapes, spans, strict=True) if not span.size]:
-        raise InputError(f"No specimen failed with {listing(lacking)}. Leave those tests out.")
+        raise InputError(
+            text("No specimen failed with {shapes}.", shapes=items(lacking)), advice("Leave those tests out.")
+        )
     sloped = [group for group, span in enumerate(spans) if np.ptp(span) > 0.02 and not (parallel and group)]
     if 0 not in sloped:
         raise InputError("Too few points: the smooth specimens must fail at two levels or more.")
@@ -125,7 +129,8 @@ def _lines(tests: Specimens, parallel: bool, confidence: float, notices: list[No
     design, rows = np.zeros((len(x), size + len(sloped))), np.arange(len(x))
     design[rows, tests.which], design[rows, np.array(slopes)[tests.which]] = 1, x
     if (dof := int(tests.failed.sum()) - design.shape[1]) < 2:
-        raise InputError(f"Too few points: {size} lines need {design.shape[1] + 2} failures. Try --parallel.")
+        said = text("Too few points: {lines} lines need {least} failures.", lines=size, least=design.shape[1] + 2)
+        raise InputError(said, _TRY_PARALLEL)
     lines = _Lines(
         LinearFit(design, np.log(tests.cycles), tests.failed), slopes, special.stdtrit(dof, (1 + confidence) / 2)
     )
@@ -133,9 +138,8 @@ def _lines(tests: Specimens, parallel: bool, confidence: float, notices: list[No
     if flat := [
         str(s) for s, i in zip(tests.shapes, slopes, strict=True) if not lines.fit.theta[i] + lines.root * errors[i] < 0
     ]:
-        raise InputError(
-            f"Life does not clearly fall with stress for {listing(flat)}, so K_f has no value. Try --parallel."
-        )
+        said = text("Life does not clearly fall with stress for {shapes}, so {K_f} has no value.", shapes=items(flat))
+        raise InputError(said, _TRY_PARALLEL)
     return lines
 
 
@@ -144,8 +148,11 @@ def _lengths(
 ) -> tuple[dict[str, Parameter], dict[str, float]]:
     known, (values, covariance) = np.isfinite(kt + radii), lines.log_factors(life)
     if len(set(radii[known])) < 2:
-        message = "Peterson's and Neuber's lengths need notches of two radii or more, each with its K_t: one radius"
-        notices.append(Notice("one-radius", f"{message} cannot tell the two formulas apart, or test either."))
+        said = text(
+            "Peterson's and Neuber's lengths need notches of two radii or more, each with its {K_t}: one radius "
+            "cannot tell the two formulas apart, or test either."
+        )
+        notices.append(Notice("one-radius", said))
         return dict.fromkeys(NOTCH_EXPONENTS, Parameter(unit="mm")), {}
     weights = np.linalg.inv(covariance[np.ix_(known, known)] + 1e-16 * np.eye(known.sum()))
 
@@ -160,11 +167,13 @@ def _lengths(
             dof, lines.fit.failed.sum() - lines.fit.size, misfit(formula, best) / dof
         )
         if chance < LEAST_CHANCE:
-            notices.append(
-                Notice("lack-of-fit", f"{formula.title()}'s formula does not fit these notches (p = {chance:.2g}).")
+            said = text(
+                "{author}'s formula does not fit these notches (p = {p:.2g}).", author=formula.title(), p=chance
             )
+            notices.append(Notice("lack-of-fit", said))
         if lengths[formula].value is None:
-            notices.append(Notice("not-identifiable", f"These tests do not determine {formula.title()}'s length."))
+            said = text("These tests do not determine {author}'s length.", author=formula.title())
+            notices.append(Notice("not-identifiable", said))
     return lengths, chances
 
 
@@ -176,7 +185,8 @@ def _round_life_within(reached: float) -> float:
 def _notch_row(shape: SpecimenShape, kt: float, radius: float, factor: Parameter, notices: list[Notice]) -> Row:
     sensitivity = scaled(factor, 1 / (kt - 1), offset=-1 / (kt - 1)) if kt > 1 else Parameter()
     if (factor.lower or 0) > kt or (factor.upper or 1) < 1:
-        notices.append(Notice("kf-out-of-range", f"K_f lies outside 1 to K_t for {shape}. Check the nominal stresses."))
+        said = text("{K_f} lies outside 1 to {K_t} for {shape}.", shape=str(shape))
+        notices.append(Notice("kf-out-of-range", said, advice("Check the nominal stresses.")))
     return {"series": str(shape), "kt": kt, "radius": radius, **flattened("kf", factor), **flattened("q", sensitivity)}
 
 
@@ -194,7 +204,8 @@ def _result(tests: Specimens, life: float | None, parallel: bool, confidence: fl
     if not tests.shapes[0].is_smooth:
         raise InputError(
             "There are no smooth tests, which leaves two unknowns, the smooth strength and the notch's effect, to each "
-            "radius. Add smooth tests, with kt = 1."
+            "radius.",
+            advice("Add smooth tests, with kt = 1."),
         )
     notices: list[Notice] = []
     lines, notches = _lines(tests, parallel, confidence, notices), tests.shapes[1:]
@@ -205,9 +216,8 @@ def _result(tests: Specimens, life: float | None, parallel: bool, confidence: fl
     lives = [tests.cycles[(tests.which == group) & tests.failed] for group in range(len(tests.shapes))]
     life = life or _round_life_within(min(each.max() for each in lives))
     if any(not each.min() / 2 <= life <= 2 * each.max() for each in lives):
-        notices.append(
-            Notice("extrapolation", f"Not every geometry failed near {life:g} cycles, so K_f is extrapolated.")
-        )
+        said = text("Not every geometry failed near {life:g} cycles, so {K_f} is extrapolated.", life=life)
+        notices.append(Notice("extrapolation", said))
     rows = [_notch_row(*each, notices) for each in zip(notches, kt, radii, lines.factors(life), strict=True)]
     curves = [
         {

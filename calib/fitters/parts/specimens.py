@@ -10,9 +10,10 @@ import numpy as np
 
 from calib.core.accounts import exclusion_notices, row_counts, statuses
 from calib.core.arrays import BoolArray, FloatArray
-from calib.core.errors import InputError, listing
+from calib.core.errors import InputError
 from calib.core.results import Notice, Result, rows_from
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.core.text import Option, advice, items, text
 from calib.fitters.common import analyse, first_and_more
 from calib.fitters.saving import saved
 from calib.fitters.stress_life.sn import usable_lives
@@ -45,7 +46,8 @@ def pooled(tables: Sequence[Table]) -> Specimens:
     tables = [usable_lives(table, level, drop_runouts=False)[0] for table, level in zip(tables, levels, strict=True)]
     ratios = list(dict.fromkeys(ratio for table in tables for ratio in series_in_use(table)))
     if not all(ratio.matches(ratios[0]) for ratio in ratios[1:]):
-        raise InputError(f"These tests mix load ratios ({listing(sorted(map(str, ratios)))}). Choose one with --where.")
+        said = text("These tests mix load ratios ({ratios}).", ratios=items(sorted(ratios, key=str)))
+        raise InputError(said, advice("Choose one with {where}.", where=Option("where")))
     shapes = [shape for table in tables for shape in shapes_of(table)]
     level = np.concatenate([each.values for each in levels])
     cycles = np.concatenate([table.numbers["cycles"] for table in tables])
@@ -83,8 +85,8 @@ def _geometries(shapes: list[SpecimenShape]) -> tuple[list[SpecimenShape], Any]:
     distinct = sorted(dict.fromkeys(shapes), key=lambda shape: not shape.is_smooth)
     if all(shape.is_smooth for shape in distinct):
         raise InputError(
-            "No test has a notch. Add the columns kt and notch_radius_mm, or hole_radius_mm, crack_half_length_mm "
-            "or profile."
+            "No test has a notch.",
+            advice("Add the columns kt and notch_radius_mm, or hole_radius_mm, crack_half_length_mm or profile."),
         )
     return distinct, np.array([distinct.index(shape) for shape in shapes])
 

@@ -8,6 +8,7 @@ from calib.core.arrays import LN10, BoolArray, FloatArray, floats
 from calib.core.errors import InputError
 from calib.core.parameters import exponential, scaled
 from calib.core.results import Parameter
+from calib.core.text import Command, advice, text
 from calib.fitters.likelihood.linear import LinearFit
 from calib.fitters.likelihood.nonlinear import Likelihood, Optimum, location_scale
 from calib.models.distributions import NORMAL
@@ -95,9 +96,15 @@ def _curve(point: FloatArray, log_strain: float = 0.0, log_reversals: float = 0.
 def fit_total_strain(lives: Lives) -> TotalStrainFit:
     if lives.failed.sum() < LEAST_FAILURES or lives.failure_levels < LEAST_LEVELS:
         raise InputError(
-            f"Too few points for a direct fit: four constants and the scatter need {LEAST_FAILURES} failures at "
-            f"{LEAST_LEVELS} strains, and there are {lives.failed.sum()} at {lives.failure_levels}. "
-            "`calib fit sn` fits a single line."
+            text(
+                "Too few points for a direct fit: four constants and the scatter need {least} failures at "
+                "{least_levels} strains, and there are {count} at {levels}.",
+                least=LEAST_FAILURES,
+                least_levels=LEAST_LEVELS,
+                count=int(lives.failed.sum()),
+                levels=lives.failure_levels,
+            ),
+            advice("{command} fits a single line.", command=Command("calib fit sn")),
         )
     log_strain, log_reversals = np.log(lives.level), np.log(2 * lives.cycles)
     centre = float(log_strain[lives.failed].mean()), float(log_reversals[lives.failed].mean())

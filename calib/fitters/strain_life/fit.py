@@ -6,13 +6,14 @@ from typing import Any, Unpack
 import numpy as np
 from scipy import special
 
-from calib.core.accounts import exclusion_notices, row_counts, statuses
+from calib.core.accounts import LEAST_SQUARES_RUNOUT, exclusion_notices, row_counts, statuses
 from calib.core.arrays import LN10, BoolArray, FloatArray, floats
 from calib.core.confidence import Confidence
-from calib.core.errors import InputError, counted, listing, require_choice
+from calib.core.errors import InputError, require_choice
 from calib.core.parameters import exponential, scaled, spanning
 from calib.core.results import Notice, Parameter, Result, Row, rows_from
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.core.text import Advice, Option, Quantity, Term, Text, advice, items, text
 from calib.core.units import quantity
 from calib.fitters import checks
 from calib.fitters.common import Points, analyse, as_points
@@ -36,6 +37,7 @@ PLASTIC_FLOOR = 0.0005
 COMPATIBLE_WITHIN = 0.2
 POORLY_DETERMINED = 3
 _R_SQUARED = {"b": "r_squared_elastic", "c": "r_squared_plastic", "n": "r_squared_cyclic"}
+_REMEDIES = {LEAST_SQUARES_RUNOUT: advice("To use them, give {regress}.", regress=Option("regress", "life"))}
 _UNITS = {"sigma_f": "MPa", "b": "", "epsilon_f": "", "c": "", "K": "MPa", "n": ""}
 
 
@@ -75,11 +77,14 @@ def fit_strain_life(
         raise InputError(
             f"The plastic-strain floor is a fraction from 0 to 0.01, such as 0.0005, not {plastic_floor:g}."
         )
-    given = None if modulus is None else quantity("--modulus", modulus, "MPa", units)
+    given = None if modulus is None else quantity(Option("modulus"), modulus, "MPa", units)
     if given is not None and given < 500:
-        raise InputError(f'A modulus of {given:g} MPa is not believable. Give it in MPa, or as "{modulus} GPa".')
+        raise InputError(
+            text("A modulus of {modulus:g} is not believable.", modulus=Quantity(given, "MPa")),
+            advice('Give it in MPa, or as "{typed} GPa".', typed=str(modulus)),
+        )
     of_material, chosen = as_material(material).modulus_MPa, Confidence.chosen(confidence, reliability)
-    strains = floats([quantity("--at", point, "") for point in as_points(at)])
+    strains = floats([quantity(Option("at"), point, "") for point in as_points(at)])
 
     def fit(rows: Table) -> Result:
         tests = strain_tests(rows, given or of_material, plastic)
@@ -88,6 +93,19 @@ def fit_strain_life(
         return _StrainAnalysis(tests, regress, plastic_floor, chosen).result(direct, strains)
 
     return analyse(table, CONSTANT_AMPLITUDE, fit, name="strain-life", by=by, units=units, reading=reading)
+
+
+def _floor_notice(names: list[str], floor: float, direct: bool) -> Notice:
+    said = text(
+        "1 specimen with a plastic strain under {floor:g} left out of {fits}: {names}."
+        if len(names) == 1
+        else "{count} specimens with a plastic strain under {floor:g} left out of {fits}: {names}.",
+        count=len(names),
+        floor=floor,
+        fits=text("the cyclic curve" if direct else "the plastic line and the cyclic curve"),
+        names=items(names),
+    )
+    return Notice("below-plastic-floor", said)
 
 
 @dataclass
@@ -108,7 +126,7 @@ class _StrainAnalysis:
     def result(self, direct: bool, at: FloatArray) -> Result:
         tests, table = self.tests, self.tests.table
         if not direct and self.regress == "level":
-            table = table.excluding(table.runout, "least squares cannot use runouts; --regress life can")
+            table = table.excluding(table.runout, LEAST_SQUARES_RUNOUT)
         if not direct:
             table = (
                 table.excluding(
@@ -127,11 +145,7 @@ class _StrainAnalysis:
         self._compatibility()
         below = used & np.isfinite(tests.plastic) & ~self.above_floor
         if below.any():
-            message = (
-                f"{counted(int(below.sum()), 'specimen')} with a plastic strain under {self.floor:g} left out of the "
-                f"{'' if direct else 'plastic line and the '}cyclic curve: {listing(table.specimens[below])}."
-            )
-            self.notices.append(Notice("below-plastic-floor", message))
+            self.notices.append(_floor_notice(table.specimens[below].tolist(), self.floor, direct))
         loading = checks.loading(table)
         lives = Lives(np.fmax(tests.strain, tests.plastic)[used], tests.cycles[used], failed[used])
         few = [*checks.sample_notices(lives), *checks.scatter_notices(lives)]
@@ -159,7 +173,12 @@ class _StrainAnalysis:
             statistics={"modulus": tests.modulus, **self.statistics},
             counts=row_counts(used, table.runout) | {"below_plastic_floor": int(below.sum())},
             tables={**read_off, "specimens": specimens},
-            warnings=(*loading.notices, *self.notices, *few, *exclusion_notices(table.specimens, table.excluded)),
+            warnings=(
+                *loading.notices,
+                *self.notices,
+                *few,
+                *exclusion_notices(table.specimens, table.excluded, _REMEDIES),
+            ),
             conventions={
                 "equation": "ε = σ'f / E · (2N)^b + ε'f · (2N)^c and σ = K' · εp^n', in amplitudes",
                 **loading.conventions,
@@ -204,8 +223,9 @@ class _StrainAnalysis:
             "curve": design_rows(curve, span, self.confidence),
         }
 
-    def _undetermined(self, names: tuple[str, ...], reason: str) -> None:
-        self.notices.append(Notice("not-identifiable", f"{listing(names)} cannot be determined: {reason}"))
+    def _undetermined(self, names: tuple[str, ...], reason: Text, *remedies: Advice) -> None:
+        said = text("{names} cannot be determined: {reason}", names=items(map(Term, names)), reason=reason)
+        self.notices.append(Notice("not-identifiable", said, remedies))
 
     def _line(
         self,
@@ -220,7 +240,13 @@ class _StrainAnalysis:
         points = Lives(level[rows], life[rows], failed[rows])
         if (count := int(points.failed.sum())) < 3 or points.failure_levels < 2 or np.ptp(points.cycles) == 0:
             self._undetermined(
-                names, f"the {title} needs 3 points at 2 levels, and has {count} at {points.failure_levels}."
+                names,
+                text(
+                    "the {line} needs 3 points at 2 levels, and has {count} at {levels}.",
+                    line=Term(title),
+                    count=count,
+                    levels=points.failure_levels,
+                ),
             )
             return
         line = Line(
@@ -232,10 +258,17 @@ class _StrainAnalysis:
             regress=self.regress,
         )
         if (line.slope.value or 0) * (1 if names[1] == "n" else -1) < 1e-9:
-            self._undetermined(names, f"the {title} slopes the wrong way in these tests.")
+            self._undetermined(names, text("the {line} slopes the wrong way in these tests.", line=Term(title)))
             return
         if line.slope.lower is None or line.exponent.lower is None:
-            self._undetermined(names, f"the {count} points of the {title} show no trend beyond their scatter.")
+            self._undetermined(
+                names,
+                text(
+                    "the {count} points of the {line} show no trend beyond their scatter.",
+                    count=count,
+                    line=Term(title),
+                ),
+            )
             return
         self.lines[names[1]] = line
         self.parameters |= {names[0]: line.level_at(1.0, _UNITS[names[0]]), names[1]: line.exponent}
@@ -245,11 +278,16 @@ class _StrainAnalysis:
             self.statistics[_R_SQUARED[names[1]]] = line.r_squared
         low, high = sorted(abs(limit or np.inf) for limit in (line.exponent.lower, line.exponent.upper))
         if not high < POORLY_DETERMINED * low:
-            message = (
-                f"{' and '.join(names)} are poorly determined: the {count} points of the {title} leave its slope "
-                f"open by more than a factor of {POORLY_DETERMINED}. Do not design from them; test at higher strains."
+            said = text(
+                "{coefficient} and {exponent} are poorly determined: the {count} points of the {line} leave its slope "
+                "open by more than a factor of {factor}. Do not design from them; test at higher strains.",
+                coefficient=Term(names[0]),
+                exponent=Term(names[1]),
+                count=count,
+                line=Term(title),
+                factor=POORLY_DETERMINED,
             )
-            self.notices.append(Notice("poorly-determined", message))
+            self.notices.append(Notice("poorly-determined", said))
 
     def _either_way(self, points: Lives) -> None:
         """Scatter in the variable that a regression takes as exact biases it, and here both scatter.
@@ -265,10 +303,14 @@ class _StrainAnalysis:
         tests, reversals = self.tests, 2 * self.tests.cycles
         if np.isnan(tests.stress).all() and np.isnan(tests.plastic).all():
             raise InputError(
-                "The two lines need stress or plastic strain. With total strain alone, use --method direct."
+                "The two lines need stress or plastic strain.",
+                advice("With total strain alone, use {method}.", method=Option("method", "direct")),
             )
         if np.isnan(tests.plastic).all():
-            raise InputError("Plastic strain cannot be derived without the modulus. Give --modulus or --material.")
+            raise InputError(
+                "Plastic strain cannot be derived without the modulus.",
+                advice("Give {modulus} or {material}.", modulus=Option("modulus"), material=Option("material")),
+            )
         self._line(
             "elastic line",
             ("sigma_f", "b"),
@@ -279,7 +321,9 @@ class _StrainAnalysis:
         )
         self._line("plastic line", ("epsilon_f", "c"), tests.plastic, reversals, used & self.above_floor, failed)
         if not self.lines:
-            raise InputError(f"Too few points, or no trend, for a strain-life curve. {self.notices[0].message}")
+            raise InputError(
+                text("Too few points, or no trend, for a strain-life curve. {cause}", cause=self.notices[0].text)
+            )
         sigma_f, b, epsilon_f, c = (self.parameters[name].value for name in ("sigma_f", "b", "epsilon_f", "c"))
         if not (sigma_f and b and epsilon_f and c and np.isfinite(tests.modulus)):
             return None
@@ -296,23 +340,33 @@ class _StrainAnalysis:
         fit, level, modulus = fit_total_strain(lives), self.confidence.intervals, self.tests.modulus
         self.statistics["log_likelihood"] = fit.optimum.value
         names = ("sigma_f", "b", "epsilon_f", "c")
-        remedy = "Total strain alone does not separate the two lines; their sum holds within the tested strains only."
+        caveat = text(
+            "Total strain alone does not separate the two lines; their sum holds within the tested strains only."
+        )
         if not fit.is_curved(level):
-            self._undetermined(names, f"total strain against life is a straight line within its scatter. {remedy}")
+            self._undetermined(
+                names, text("total strain against life is a straight line within its scatter. {caveat}", caveat=caveat)
+            )
         elif not fit.is_interior:
-            self._undetermined(names, f"the best fit runs to an exponent that no metal has. {remedy}")
+            self._undetermined(names, text("the tests point to an exponent that no metal has. {caveat}", caveat=caveat))
         else:
             found = fit.parameters(level)
             if np.isfinite(modulus):
                 found["sigma_f"] = scaled(found.pop("elastic_coefficient"), modulus, "MPa")
             else:
-                self._undetermined(("sigma_f",), "only σ'f / E follows from strains. Give --modulus.")
+                self._undetermined(
+                    ("sigma_f",),
+                    text("only σ'f / E follows from strains."),
+                    advice("Give {modulus}.", modulus=Option("modulus")),
+                )
             self.parameters |= found
             if loose := [name for name, p in found.items() if p.lower is None or p.upper is None]:
-                message = (
-                    f"{listing(loose)}: the interval is open on at least one side, so the value means little. {remedy}"
+                said = text(
+                    "These tests bound {names} on one side at most, so the estimate means little. {caveat}",
+                    names=items(map(Term, loose)),
+                    caveat=caveat,
                 )
-                self.notices.append(Notice("poorly-determined", message))
+                self.notices.append(Notice("poorly-determined", said))
             pivot = np.eye(4)
             pivot[[0, 2], [1, 3]] = -fit.log_reversals
             self._transition(fit.curve, pivot @ fit.optimum.covariance[:4, :4] @ pivot.T, fit.sample.dof)
@@ -342,7 +396,7 @@ class _StrainAnalysis:
     def _transition(self, curve: StrainLifeCurve, covariance: FloatArray, dof: int) -> None:
         if not 0.5 <= (cycles := curve.transition_life()) < 1e12:
             self._undetermined(
-                ("transition_cycles",), "the two lines do not cross at any life that a specimen can have."
+                ("transition_cycles",), text("the two lines do not cross at any life that a specimen can have.")
             )
             self.parameters["transition_cycles"] = Parameter(unit="cycles")
             return
@@ -362,8 +416,10 @@ class _StrainAnalysis:
                 "K_compatible": sigma_f / np.float64(epsilon_f) ** (b / c),
             }
         if abs(b / c / n - 1) > COMPATIBLE_WITHIN:
-            message = (
-                f"The cyclic curve has n' = {n:.3g}, but the strain-life lines imply b/c = {b / c:.3g}. "
-                "Stresses and lives from the two will not agree; check the plastic strains."
+            said = text(
+                "The cyclic curve has n' = {n:.3g}, but the strain-life lines imply b/c = {implied:.3g}. "
+                "Stresses and lives from the two will not agree.",
+                n=n,
+                implied=b / c,
             )
-            self.notices.append(Notice("incompatible", message))
+            self.notices.append(Notice("incompatible", said, advice("Check the plastic strains.")))

@@ -7,6 +7,7 @@ import numpy as np
 from calib.core.arrays import FloatArray
 from calib.core.errors import InputError
 from calib.core.tables import Table
+from calib.core.text import Option, advice, text
 from calib.fitters.common import without_gaps
 from calib.loaders.levels import amplitude
 
@@ -34,14 +35,23 @@ def strain_tests(table: Table, modulus: float | None, plastic: str) -> StrainTes
         for name in ("strain", "stress", "plastic_strain")
     )
     if np.isnan(strain).all() and np.isnan(measured).all():
-        hint = "If its strain is an amplitude, say so" if "strain" in table.numbers else "Name it"
+        hint = (
+            "If its strain is an amplitude, say so with {column}."
+            if "strain" in table.numbers
+            else "Name it with {column}."
+        )
         raise InputError(
-            f"{table.source} has no strain amplitude or range. {hint} with --column strain_amplitude=HEADER."
+            text("{source} has no strain amplitude or range.", source=str(table.source)),
+            advice(hint, column=Option("column", "HEADER", key="strain_amplitude")),
         )
     if (too_large := np.flatnonzero(table.in_use & (measured > strain))).size:
         raise InputError(
-            f"{table.source}, row {table.rows[too_large[0]]}: the plastic strain exceeds the total strain. "
-            "Check the units of both columns, and set them with --unit."
+            text(
+                "{source}, row {row}: the plastic strain exceeds the total strain.",
+                source=str(table.source),
+                row=str(table.rows[too_large[0]]),
+            ),
+            advice("Check the units of both columns, and set them with {unit}.", unit=Option("unit")),
         )
     moduli, origin = np.full(len(table), modulus or np.nan), "given"
     if modulus is None:
@@ -54,7 +64,10 @@ def strain_tests(table: Table, modulus: float | None, plastic: str) -> StrainTes
     moduli = np.where(np.isnan(moduli), common, moduli)
     derived = strain - stress / moduli
     if plastic == "measured" and np.isnan(measured).all():
-        raise InputError(f"{table.source} has no plastic strain column. Use --plastic derived.")
+        raise InputError(
+            text("{source} has no plastic strain column.", source=str(table.source)),
+            advice("Use {plastic}.", plastic=Option("plastic", "derived")),
+        )
     if plastic == "derived" or np.isnan(measured).all():
         chosen, plastic_from = derived, "derived from the modulus"
     elif plastic == "auto" and (np.isnan(measured) & np.isfinite(derived)).any():

@@ -166,7 +166,7 @@ class Adoption:
     def sentence(self) -> str:
         bar = self.scores.get(self.model, -np.inf) - CLEARLY_WORSE
         better = [name for name, score in self.scores.items() if score < bar and not FORMS[name].is_adopted]
-        return self._choice() + (f" {better[0]} fits better still, and is used if you name it." if better else "")
+        return self._choice() + (f" {better[0]} fits better still, but is used only on request." if better else "")
 
     def _choice(self) -> str:
         model, advice = self.model, self.advice
@@ -211,7 +211,7 @@ class Adoption:
             return f"not adopted: {self.objections[name]}"
         if not self.fits[name].is_supported:
             return "no better than a straight line"
-        return "" if FORMS[name].is_adopted else "used only if it is named"
+        return "" if FORMS[name].is_adopted else "used only on request"
 
 
 def adopt(lives: Lives, settings: Settings, ranks_all: bool = True) -> Adoption:
@@ -226,7 +226,7 @@ def adopt(lives: Lives, settings: Settings, ranks_all: bool = True) -> Adoption:
         try:
             fits[name] = fit_form(name, lives, settings)
         except CalibError as error:
-            refusals[name] = str(error)
+            refusals[name] = str(error.text)
     scores = {name: aicc(fit.log_likelihood, fit.free_constants, len(lives.level)) for name, fit in fits.items()}
     # Without a score for the line there is nothing to judge the others by.
     ranked = sorted((name for name in scores if np.isfinite(scores[name] + scores[LINE])), key=scores.__getitem__)

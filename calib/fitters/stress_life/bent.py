@@ -9,15 +9,16 @@ import numpy as np
 from scipy import special
 
 from calib.core.arrays import LN10, BoolArray, FloatArray, floats
-from calib.core.errors import InputError, listing
+from calib.core.errors import InputError
 from calib.core.parameters import reciprocal, scaled
 from calib.core.results import Notice, Parameter
+from calib.core.text import Option, Term, Text, advice, items, text
 from calib.fitters.likelihood.limits import stopping_times
 from calib.fitters.likelihood.linear import LinearFit, error_directions
 from calib.fitters.likelihood.nonlinear import Optimum
 from calib.fitters.stress_life.bounds import QuantileBounds
 from calib.fitters.stress_life.coordinates import Coordinates
-from calib.fitters.stress_life.curve_fit import FINITE_LIFE_SLOPE, Bound, CurveFit, Settings
+from calib.fitters.stress_life.curve_fit import FINITE_LIFE_SLOPE, WITHOUT_LEAST_SQUARES, Bound, CurveFit, Settings
 from calib.fitters.stress_life.design_curve import DesignCurve
 from calib.fitters.stress_life.peak import highest_peak, likelihood_of, linearised
 from calib.models.curves.polyline import never_shorter
@@ -39,20 +40,27 @@ class BentFit(CurveFit):
     def __init__(self, form: type[Form], lives: Lives, settings: Settings) -> None:
         super().__init__(form, lives, settings)
         if settings.method == "ls":
-            raise InputError(
-                "This model is fitted by maximum likelihood only. Leave out --method ls and --regress level."
-            )
+            raise InputError("This model is fitted by maximum likelihood only.", WITHOUT_LEAST_SQUARES)
         self.bend = [each.name for each in form.constants if each.is_bend]
         self.free_constants, failures = len(form.constants) - len(settings.fix), int(lives.failed.sum())
         if lives.between is not None and settings.intervals == "bootstrap":
-            raise InputError("The bootstrap cannot draw lives between inspections. Use the default intervals.")
+            raise InputError(
+                "The bootstrap cannot draw lives between inspections.", advice("Use the default intervals.")
+            )
         held = len(settings.fix.keys() & {"k", *self.bend})
         levels = max(2, form.least_levels - held) if self.bend else 2 - held
         if failures <= self.free_constants or lives.failure_levels < levels:
             raise InputError(
-                f"Too few points: this model's {self.free_constants} constants are not determined by {failures} "
-                f"failures at {lives.failure_levels} levels. It needs {self.free_constants + 1} at {levels}. Add "
-                "tests, or fix a constant."
+                text(
+                    "Too few points: this model's {constants} constants are not determined by {failures} failures at "
+                    "{levels} levels. It needs {least} at {least_levels}.",
+                    constants=self.free_constants,
+                    failures=failures,
+                    levels=lives.failure_levels,
+                    least=self.free_constants + 1,
+                    least_levels=levels,
+                ),
+                advice("Add tests, or fix a constant."),
             )
         self.survey = Survey(lives, settings.fix, self._trend)
         blank = form(form.anchored(self.survey), settings.distribution, settings.limit_distribution)
@@ -186,22 +194,35 @@ class BentFit(CurveFit):
     def _doubts(self, undetermined: list[str]) -> Iterable[Notice]:
         if not self.is_supported:
             undetermined = [name for name in undetermined if name not in self.bend]
+            said = text(
+                "The bend of the curve is not determined, because one straight line fits these tests about as well."
+            )
             remedy = (
-                "Test at lower levels, until some specimens run out" if self.form.flattens else "Use --model basquin"
+                advice("Test at lower levels, until some specimens run out.")
+                if self.form.flattens
+                else advice("Use {model}.", model=Option("model", "basquin"))
             )
-            yield Notice(
-                "not-identifiable",
-                f"{listing(self.bend)}: not determined, because one straight line fits these tests about as well. "
-                f"{remedy}.",
-            )
+            yield Notice("not-identifiable", said, remedy)
         if undetermined:
-            yield Notice(
-                "not-identifiable",
-                f"{listing(undetermined)}: not determined, because the best fit runs to the edge of what the model "
-                "allows. Fix it with --fix, or choose a simpler model.",
+            remedy = advice(
+                "The best fit of {names} runs to the edge of what the model allows. Fix it with {fix}, or choose a "
+                "simpler model.",
+                names=items(map(Term, undetermined)),
+                fix=Option("fix"),
             )
+            yield Notice("not-identifiable", self._left_open(undetermined), remedy)
         if any(other.value > self.log_likelihood + 0.01 for other in self.optimum.explored):
-            yield Notice("better-fit-nearby", "The likelihood has a second, higher peak. Treat this fit as unreliable.")
+            said = text("Another set of constants fits these tests better. Treat this fit as unreliable.")
+            yield Notice("better-fit-nearby", said)
+
+    def _left_open(self, names: list[str]) -> Text:
+        """Where life and the fatigue limit each have a scatter, the tests often cannot tell the two apart."""
+        scales = {each.name: each for each in self.form.constants if each.is_scale}
+        if len(scales) > 1 and len(names) == 1 and names[0] in scales:
+            if scales[names[0]].is_bend:
+                return text("These tests do not show how much the fatigue limit scatters.")
+            return text("These tests do not show how much life scatters for a given fatigue limit.")
+        return text("These tests do not determine the curve's {names}.", names=items(map(Term, names)))
 
     def _chord_slope(self) -> Parameter:
         """Over the finite-life zone. The tests determine it well, so the delta method serves."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.core.errors import CalibError
 from calib.core.results import Notice
+from calib.core.text import Option, advice, text
 from calib.fitters.stress_life.adoption import LINE, RISK, Adoption, adopt, chance_without, witnesses
 from calib.fitters.stress_life.diagnostics import diagnose, specimen_title
 
@@ -16,18 +17,23 @@ MOST_TESTS = 200  # among more, one specimen that tips the choice hardly moves t
 def choice_notices(adoption: Adoption, names: Sequence[str]) -> list[Notice]:
     notices = []
     if odd := adoption.passed_over:
-        message = (
-            f"A bent curve fits these tests better, but was not adopted, because {adoption.objections[odd]}. Check "
-            f"for runouts entered as failures, and for tests of different kinds. To use it, give --model {odd}."
+        said = text(
+            "A bent curve fits these tests better, but was not adopted, because {objection}.",
+            objection=text(adoption.objections[odd]),
         )
-        notices.append(Notice("odd-bend", message))
+        remedies = (
+            advice("Check for runouts entered as failures, and for tests of different kinds."),
+            advice("To use it, give {model}.", model=Option("model", odd)),
+        )
+        notices.append(Notice("odd-bend", said, remedies))
     if (index := deciding_specimen(adoption)) is not None:
-        instead = "a bent curve" if adoption.model == LINE else "a straight line"
-        message = (
-            f"{specimen_title(names[index])} alone decides the form of the curve: without it, {instead} would be "
-            "adopted. Check its record and its fracture, or test more specimens at its level."
+        template = (
+            "{specimen} alone decides the form of the curve: without it, a bent curve would be adopted."
+            if adoption.model == LINE
+            else "{specimen} alone decides the form of the curve: without it, a straight line would be adopted."
         )
-        notices.append(Notice("form-rests-on-one", message))
+        remedy = advice("Check its record and its fracture, or test more specimens at its level.")
+        notices.append(Notice("form-rests-on-one", text(template, specimen=specimen_title(names[index])), remedy))
     return notices
 
 

@@ -9,11 +9,15 @@ import numpy as np
 
 from calib.core.arrays import FloatArray, floats
 from calib.core.results import Notice, Parameter
+from calib.core.text import Option, advice
 from calib.models.curves.shapes import Shape
 from calib.models.distributions import LIFE_DISTRIBUTIONS, Distribution
 from calib.models.forms.base import Form
 from calib.models.lives import Lives
 
+WITHOUT_LEAST_SQUARES = advice(
+    "Leave out {method} and {regress}.", method=Option("method", "ls"), regress=Option("regress", "level")
+)
 FINITE_LIFE_SLOPE = "finite_life_slope"
 Bound = tuple[float, float]  # a probability and a tail
 

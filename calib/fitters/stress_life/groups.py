@@ -8,9 +8,10 @@ from scipy import special
 
 from calib.core.accounts import MIDDLES
 from calib.core.arrays import FloatArray
-from calib.core.errors import FitError, listing
+from calib.core.errors import FitError
 from calib.core.parameters import exponential, flattened
 from calib.core.results import Notice, Result, Row
+from calib.core.text import items, text
 from calib.fitters.likelihood.limits import limits_for
 from calib.fitters.likelihood.linear import LinearFit
 from calib.models.distributions import Distribution
@@ -94,9 +95,10 @@ def with_own_curves(compared: Result, adopted: Mapping[str | None, Result] | Map
     own = {name: result for name, result in adopted.items() if name in compared.groups and name is not None}
     if not (bent := [name for name, result in own.items() if result.model != "basquin"]):
         return compared
-    message = (
-        f"The groups are tested against each other on straight lines, but the curve of {listing(bent)} is no "
-        "straight line. Read the tests and the life factors as rough."
+    said = text(
+        "The groups are tested against each other on straight lines, but the curve of {groups} is no straight line. "
+        "Read the tests and the life factors as rough.",
+        groups=items(bent),
     )
-    warnings = (*compared.warnings, Notice("compared-as-lines", message))
+    warnings = (*compared.warnings, Notice("compared-as-lines", said))
     return replace(compared, groups={**compared.groups, **{name: own[name] for name in bent}}, warnings=warnings)

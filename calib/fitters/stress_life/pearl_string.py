@@ -8,6 +8,7 @@ from scipy import special
 from calib.core.errors import InputError
 from calib.core.results import Result
 from calib.core.tables import Table
+from calib.core.text import Option, advice
 from calib.loaders.levels import Level
 
 ZONES = ALL, FINITE = "all", "finite"
@@ -16,7 +17,10 @@ ZONES = ALL, FINITE = "all", "finite"
 def finite_zone(table: Table, level: Level) -> Table:
     """The zone lies above the highest level with a runout."""
     if "cycles_upper" in table.known:
-        raise InputError("The pearl string needs exact lives, and these lie between inspections. Leave out --zone.")
+        raise InputError(
+            "The pearl string needs exact lives, and these lie between inspections.",
+            advice("Leave out {zone}.", zone=Option("zone")),
+        )
     highest = np.nanmax(level.values[table.in_use & table.runout], initial=0)
     table = table.excluding(level.values <= highest, "at or under a runout's level, so not in the finite-life zone")
     if len(np.unique(level.values[table.in_use])) < 2 or table.in_use.sum() < 3:

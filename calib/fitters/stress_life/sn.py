@@ -7,12 +7,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from calib.core.accounts import exclusion_notices, row_counts, statuses
+from calib.core.accounts import LEAST_SQUARES_RUNOUT, exclusion_notices, row_counts, statuses
 from calib.core.arrays import FloatArray, floats
 from calib.core.confidence import Confidence
-from calib.core.errors import InputError, counted, require_choice
+from calib.core.errors import InputError, require_choice
 from calib.core.results import ByColumn, Deferred, Notice, Parameter, Result, Row
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.core.text import Option, Term, advice, text
 from calib.core.units import MPA_PER_KSI, quantity
 from calib.fitters import checks
 from calib.fitters.common import Points, analyse, as_points, checked_fix, generator, without_gaps
@@ -20,7 +21,7 @@ from calib.fitters.likelihood.line import DIRECTIONS
 from calib.fitters.stress_life import tables
 from calib.fitters.stress_life.adoption import LINE, adopt
 from calib.fitters.stress_life.choice_notices import choice_notices
-from calib.fitters.stress_life.curve_fit import CurveFit, Settings
+from calib.fitters.stress_life.curve_fit import WITHOUT_LEAST_SQUARES, CurveFit, Settings
 from calib.fitters.stress_life.diagnostics import diagnose
 from calib.fitters.stress_life.evidence import curve_of, fit_form
 from calib.fitters.stress_life.groups import compare_lines
@@ -37,6 +38,9 @@ from calib.models.lives import Lives
 
 LEVEL_COLUMNS = ("level", "median_level", "median_level_lower", "median_level_upper", "design_level")
 COMPARE = "compare"
+_LEAST_SQUARES, _LIKELIHOOD = Option("method", "ls"), Option("method", "mle")
+_ON_LEVEL = Option("regress", "level")
+_REMEDIES = {LEAST_SQUARES_RUNOUT: advice("To use them, give {method}.", method=_LIKELIHOOD)}
 INSPECTIONS = ("cycles_lower", "cycles_upper")
 
 
@@ -95,11 +99,11 @@ def fit_sn(
     require_choice("model", model, [*FORMS, COMPARE])
     _check_zone(zone, model, settings)
     if model == COMPARE and settings.method == "ls":
-        raise InputError("Models are compared by their likelihood. Leave out --method ls and --regress level.")
+        raise InputError("Models are compared by their likelihood.", WITHOUT_LEAST_SQUARES)
     constants = (SLOPE, SCATTER) if model == COMPARE else FORMS[model].constants
     held, levels = _held(fix, constants), [each.name for each in constants if each.is_level]
     wanted_levels = as_points(at)
-    cycles = floats([quantity("--life", point, "cycles") for point in as_points(life)])
+    cycles = floats([quantity(Option("life"), point, "cycles") for point in as_points(life)])
 
     def usable(rows: Table) -> tuple[Table, Lives]:
         stated = level_of(rows, level)
@@ -110,7 +114,7 @@ def fit_sn(
         rows, lives = usable(rows)
         factor = MPA_PER_KSI if (stated.unit, units) == ("MPa", "us") else 1.0
         own = replace(settings, fix={name: value * (factor if name in levels else 1) for name, value in held.items()})
-        asked = floats([quantity("--at", point, stated.unit, units) for point in wanted_levels])
+        asked = floats([quantity(Option("at"), point, stated.unit, units) for point in wanted_levels])
         if model != COMPARE:
             result = _result(fit_form(model, lives, own), rows, stated, chosen, asked, cycles, as_given=level is None)
             return as_pearl_string(result) if zone == FINITE else result
@@ -139,12 +143,24 @@ def _checked(settings: Settings) -> Settings:
     if settings.seed != 0:
         generator(settings.seed)
     if settings.resamples is not None and not 50 <= settings.resamples <= 100_000:
-        raise InputError(f"--resamples must lie between 50 and 100000, not {settings.resamples}.")
+        raise InputError(
+            text(
+                "{option} must lie between 50 and 100000, not {value}.",
+                option=Option("resamples"),
+                value=settings.resamples,
+            )
+        )
     if settings.regress == "level" and settings.method == "mle":
-        raise InputError("--regress level is a least-squares option. Use --method ls with it.")
+        raise InputError(
+            text("{regress} is a least-squares option.", regress=_ON_LEVEL),
+            advice("Use {method} with it.", method=_LEAST_SQUARES),
+        )
     settings = replace(settings, method="ls") if settings.regress == "level" else settings
     if settings.method == "ls" and settings.distribution == "weibull":
-        raise InputError("Least squares assumes lognormal lives. Use --method mle with --distribution weibull.")
+        raise InputError(
+            "Least squares assumes lognormal lives.",
+            advice("Use {method} with {weibull}.", method=_LIKELIHOOD, weibull=Option("distribution", "weibull")),
+        )
     return settings
 
 
@@ -152,7 +168,9 @@ def _check_zone(zone: str, model: str, settings: Settings) -> None:
     require_choice("zone", zone, ZONES)
     is_plain = model == LINE and settings.method != "mle" and settings.regress == "life"
     if zone == FINITE and not (is_plain and settings.distribution == "lognormal"):
-        raise InputError("The pearl string is a least-squares line of lognormal lives. Choose no other form or method.")
+        raise InputError(
+            "The pearl string is a least-squares line of lognormal lives.", advice("Choose no other form or method.")
+        )
 
 
 def _held(fix: Mapping[str, float] | None, constants: Sequence[Constant]) -> dict[str, float]:
@@ -179,7 +197,7 @@ def usable_lives(table: Table, level: Level, drop_runouts: bool) -> tuple[Table,
     table = without_gaps(table, {"level": level.values, "life": cycles})
     table = table.excluding(level.values <= 0, "its level is not positive")
     if drop_runouts:
-        table = table.excluding(table.runout, "least squares cannot use runouts; --method mle can")
+        table = table.excluding(table.runout, LEAST_SQUARES_RUNOUT)
     used = table.in_use
     ends = np.array([table.numbers[name][used] for name in INSPECTIONS if name in table.numbers])
     between = ends if np.isfinite(ends).any() else None
@@ -216,13 +234,14 @@ def _result(
     factor = float(given.get("level_factor", 1))
     notices += tables.extrapolation_notices(by_level if len(at) else [], "level", level.unit, lives.tested[0], factor)
     notices += tables.extrapolation_notices(by_life if len(life) else [], "cycles", "cycles", lives.tested[0])
-    notices += exclusion_notices(table.specimens, table.excluded)
+    notices += exclusion_notices(table.specimens, table.excluded, _REMEDIES)
     if level.meaning in ("stress", "strain", "load"):
-        message = (
-            f"The table does not say whether its {level.meaning} is an amplitude, a range or a maximum. "
-            "The slope holds for any of them; levels are of the table's own kind."
+        said = text(
+            "The table does not say whether its {level} is an amplitude, a range or a maximum. "
+            "The slope holds for any of them; levels are of the table's own kind.",
+            level=Term(level.meaning),
         )
-        notices.append(Notice("level-kind-unstated", message))
+        notices.append(Notice("level-kind-unstated", said))
     return Result(
         analysis="sn",
         model=fit.form.name,
@@ -295,23 +314,22 @@ def _doubts(curve: CurveFit, parameters: Mapping[str, Parameter]) -> list[Notice
     """Reasons, if any, why no design value may be read off this curve."""
     scatter = parameters.get("scatter")
     if not curve.falls:
-        return [
-            Notice(
-                "life-rises", "Life does not fall as the level rises, so there is no design curve. Check the columns."
-            )
-        ]
+        said = text("Life does not fall as the level rises, so there is no design curve.")
+        return [Notice("life-rises", said, advice("Check the columns."))]
     if curve.dof < 1 and not (scatter and scatter.fixed):
-        failures = counted(int(curve.lives.failed.sum()), "failure")
-        message = f"With {failures} no degrees of freedom are left, so there are no intervals and no design curve."
-        return [Notice("no-degrees-of-freedom", message)]
+        failures = int(curve.lives.failed.sum())
+        template = (
+            "With 1 failure no degrees of freedom are left, so there are no intervals and no design curve."
+            if failures == 1
+            else "With {count} failures no degrees of freedom are left, so there are no intervals and no design curve."
+        )
+        return [Notice("no-degrees-of-freedom", text(template, count=failures))]
     if scatter is not None and not scatter.value:
         message = "The failures lie exactly on the line, as no real tests do. There is no design curve without scatter."
         return [Notice("no-scatter", message)]
     if curve.settings.regress == "level":
-        message = (
-            "The level was regressed on life, which gives a line but no design curve. Use --regress life for that."
-        )
-        return [Notice("regressed-on-life", message)]
+        said = text("The level was regressed on life, which gives a line but no design curve.")
+        return [Notice("regressed-on-life", said, advice("Use {regress} for that.", regress=Option("regress", "life")))]
     return []
 
 
@@ -319,12 +337,18 @@ def adopted_curve(table: Table, quantity: str) -> LifeCurve:
     """The curve that a report would adopt for these tests, in amplitudes of "stress" or "strain"."""
     level = level_of(table, f"{quantity}_amplitude" if amplitude(table, quantity) else None)
     if level.meaning not in (quantity, f"{quantity}_amplitude"):
-        raise InputError(f"The curve is in {level.meaning}, but the tests are in {quantity} amplitude.")
+        raise InputError(
+            text(
+                "The curve is in {level}, but the tests are in {kind} amplitude.",
+                level=Term(level.meaning),
+                kind=Term(quantity),
+            )
+        )
     table, lives = usable_lives(table, level, drop_runouts=False)
     fit, loading = adopt(lives, Settings(), ranks_all=False).fit, checks.loading(table)
     doubts = _doubts(fit, fit.parameters() if fit.form.name == LINE else {})
     curve = None if loading.mixed else curve_of(fit, level.meaning, loading.ratio, with_design=not doubts)
     if curve is None:
-        reason = (loading.mixed or next(iter(doubts), Notice("", "Its slope is not determined."))).message
-        raise InputError(f"No lives can be read off the curve. {reason}")
+        cause = loading.mixed or next(iter(doubts), Notice("", "Its slope is not determined."))
+        raise InputError(text("No lives can be read off the curve. {cause}", cause=cause.text), *cause.advice)
     return curve

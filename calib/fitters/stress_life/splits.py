@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from calib.core.errors import CalibError
 from calib.core.results import Notice, Result
 from calib.core.tables import Table
+from calib.core.text import Option, Text, advice, text
 from calib.fitters.stress_life.groups import compare_lines
 from calib.fitters.stress_life.sn import usable_lives
 from calib.loaders.levels import level_of
@@ -30,14 +31,21 @@ def _candidates(table: Table, level: str) -> Iterator[tuple[str, dict[str, Lives
                 yield header, groups
 
 
-def _difference(compared: Result) -> str:
+def _difference(compared: Result) -> Text:
     if compared.statistics.get("p_positions", 1) > compared.statistics.get("p_slopes", 1):
-        return "the groups differ in slope"
+        return text("the groups differ in slope")
     row = max(compared.tables["life_factors"], key=lambda row: max(row["life_factor"], 1 / row["life_factor"]))
     factor, lower, upper = (
-        f"{float(f'{row[key] or 0:.2g}'):g}" for key in ("life_factor", "life_factor_lower", "life_factor_upper")
+        float(f"{row[key] or 0:.2g}") for key in ("life_factor", "life_factor_lower", "life_factor_upper")
     )
-    return f"{row['group']} lasts {factor} times as long as {compared.conventions['reference']} ({lower} to {upper})"
+    return text(
+        "{group} lasts {factor:g} times as long as {reference} ({lower:g} to {upper:g})",
+        group=row["group"],
+        factor=factor,
+        reference=compared.conventions["reference"],
+        lower=lower,
+        upper=upper,
+    )
 
 
 def splitting_column(table: Table, level: str, confidence: float) -> Notice | None:
@@ -51,8 +59,9 @@ def splitting_column(table: Table, level: str, confidence: float) -> Notice | No
     best = min(chances, key=chances.__getitem__, default=None)
     if best is None or chances[best] * len(chances) >= RISK:
         return None
-    return Notice(
-        SPLITS,
-        f'Column "{best}" splits these tests: {_difference(compared[best])}. This curve pools them, and so describes '
-        f'none of them. For a curve each, use --by "{best}".',
+    said = text(
+        'Column "{column}" splits these tests: {difference}. This curve pools them, and so describes none of them.',
+        column=best,
+        difference=_difference(compared[best]),
     )
+    return Notice(SPLITS, said, advice("For a curve each, use {by}.", by=Option("by", best)))

@@ -8,10 +8,11 @@ from scipy import special
 from calib.core.accounts import exclusion_notices, row_counts, statuses
 from calib.core.arrays import LN10, BoolArray, FloatArray, floats
 from calib.core.confidence import Confidence
-from calib.core.errors import InputError, listing, require_choice
+from calib.core.errors import InputError, require_choice
 from calib.core.parameters import exponential, scaled, spanning
 from calib.core.results import Notice, Parameter, Result, rows_from
 from calib.core.tables import CONSTANT_AMPLITUDE, STAIRCASE, Table
+from calib.core.text import Option, Quantity, advice, items, text
 from calib.fitters import checks
 from calib.fitters.common import analyse, without_gaps
 from calib.fitters.likelihood.nonlinear import Likelihood, Optimum
@@ -26,6 +27,7 @@ from calib.models.staircase import VALID_FROM, dixon_mood, hueck
 FEW_SPECIMENS = 15
 # Levels are typed rounded, so a step may be off by this share.
 STEP_TOLERANCE = 0.1
+_USE_PROBIT = advice("Use {method}.", method=Option("method", "probit"))
 
 
 def fit_staircase(
@@ -81,16 +83,15 @@ def _probit(x: FloatArray, failed: BoolArray) -> Optimum:
     return Likelihood(evaluate, floats([-reach, -4]), floats([reach, np.log(reach)])).maximise([np.zeros(2)])
 
 
-def _step(levels: FloatArray, method: str) -> tuple[float, bool]:
+def _step(levels: FloatArray, unit: str, method: str) -> tuple[float, bool]:
     """The step, or the median gap if the levels are not equally spaced; and whether they are."""
     gaps = np.diff(np.unique(levels))
     step = float(np.ptp(levels) / np.round(gaps / gaps.min()).sum())
     is_even = bool(np.all(np.abs(gaps / step - np.round(gaps / step)) <= STEP_TOLERANCE) and gaps.max() < 2.5 * step)
     if method == "dixon-mood" and not is_even:
-        raise InputError(
-            "Dixon-Mood needs equally spaced levels, and the steps here are "
-            f"{listing(f'{gap:.4g}' for gap in gaps)}. Use --method probit."
-        )
+        steps = items(Quantity(gap, unit, shows_unit=False) for gap in gaps)
+        said = text("Dixon-Mood needs equally spaced levels, and the steps here are {steps:.4g}.", steps=steps)
+        raise InputError(said, _USE_PROBIT)
     return step if is_even else float(np.median(gaps)), is_even
 
 
@@ -104,7 +105,7 @@ def _result(table: Table, meaning: str | None, method: str, confidence: Confiden
         raise InputError(
             "Too few points: a fatigue limit needs failures and runouts, at 2 levels and 4 specimens in all."
         )
-    step, is_even = _step(levels, method)
+    step, is_even = _step(levels, level.unit, method)
     loading = checks.loading(table)
     notices = loading.notices
     found, statistics = {}, dict[str, float | None](step=step if is_even else None)
@@ -179,10 +180,12 @@ def _result(table: Table, meaning: str | None, method: str, confidence: Confiden
 def _sample_notices(lives: FloatArray, stops: FloatArray) -> list[Notice]:
     notices = []
     if len(lives) < FEW_SPECIMENS:
-        message = (
-            f"Only {len(lives)} specimens. A mean needs about {FEW_SPECIMENS}, and a standard deviation twice that."
+        said = text(
+            "Only {count} specimens were tested. A mean needs about {usual}, and a standard deviation twice that.",
+            count=len(lives),
+            usual=FEW_SPECIMENS,
         )
-        notices.append(Notice("few-specimens", message))
+        notices.append(Notice("few-specimens", said))
     if np.isfinite(stops).all() and (stops.max() > 1.05 * stops.min() or lives.max() > 1.05 * stops.min()):
         message = "The tests were not all stopped at one life, so this limit belongs to no single life."
         notices.append(Notice("stops-differ", message))
@@ -194,8 +197,9 @@ def _by_hueck(levels: FloatArray, failed: BoolArray, unit: str) -> tuple[dict[st
     distinct = np.log(np.unique(levels))
     spacing = np.ptp(distinct) / (len(distinct) - 1)
     if np.abs((distinct - distinct[0]) / spacing - np.arange(len(distinct))).max() > 2 * STEP_TOLERANCE:
-        factors = listing(f"{each:.3f}" for each in np.exp(np.diff(distinct)))
-        raise InputError(f"Hück's method needs levels that rise by one factor, not by {factors}. Use --method probit.")
+        factors = items(np.exp(np.diff(distinct)))
+        said = text("Hück's method needs levels that rise by one factor, not by {factors:.3f}.", factors=factors)
+        raise InputError(said, _USE_PROBIT)
     median, log_std, variance = hueck(levels, failed, levels.min(), np.exp(spacing))
     found = _with_errors(median, median * LN10 * log_std, levels, unit, is_valid=True)
     return found | {"log_std": Parameter(log_std)}, {"step_factor": np.exp(spacing), "variance_in_steps": variance}
@@ -209,7 +213,8 @@ def _by_probit(
         notices.append(
             Notice(
                 "flag-inverted",
-                "Specimens failed no more often at high levels than at low ones. Check the runout flag.",
+                "Specimens failed no more often at high levels than at low ones.",
+                advice("Check the runout flag."),
             )
         )
         return nothing, np.nan
@@ -238,11 +243,12 @@ def _design_limit(
         notices.append(Notice("no-design-value", message))
         return np.nan
     if std.upper is None or std.upper > plausible.std.max():
-        message = (
+        said = text(
             "These tests set no useful upper bound on the scatter of the fatigue limit, so the design limit lies low. "
-            f"It assumes a standard deviation of at most {plausible.std.max():.3g} {unit}. Add specimens to raise it."
+            "It assumes a standard deviation of at most {most:.3g}. Add specimens to raise it.",
+            most=Quantity(plausible.std.max(), unit),
         )
-        notices.append(Notice("scatter-open", message))
+        notices.append(Notice("scatter-open", said))
     return design
 
 
@@ -268,27 +274,27 @@ def _with_errors(mean: float, std: float, levels: FloatArray, unit: str, is_vali
 def _sequence_notices(names: list[str], levels: FloatArray, failed: BoolArray, step: float) -> list[Notice]:
     if not (broken := np.flatnonzero(np.abs(np.diff(levels) / step - np.where(failed[:-1], -1, 1)) > 0.5) + 1).size:
         return []
-    message = (
-        f"The up-and-down rule is broken at {listing(names[index] for index in broken)}: a failure should be followed "
-        "by one step down, and a runout by one step up. Dixon-Mood and Hück assume that rule; the probit fit does not."
+    said = text(
+        "The up-and-down rule is broken at {names}: a failure should be followed by one step down, and a runout by "
+        "one step up. Dixon-Mood and Hück assume that rule; the probit fit does not.",
+        names=items(names[index] for index in broken),
     )
-    return [Notice("sequence-broken", message)]
+    return [Notice("sequence-broken", said)]
 
 
 def _dixon_mood_notices(step: float, ratio: float, std: float) -> list[Notice]:
     notices = []
     if ratio < VALID_FROM:
-        message = (
-            f"Dixon-Mood's standard deviation is not valid here: (NB - A²)/N² is {ratio:.2f}, under {VALID_FROM}. "
-            "The customary 0.53 steps stands in for it."
+        said = text(
+            "Dixon-Mood's standard deviation is not valid here: (NB - A²)/N² is {ratio:.2f}, under {least}. "
+            "The customary 0.53 steps stands in for it.",
+            ratio=ratio,
+            least=VALID_FROM,
         )
-        notices.append(Notice("dixon-mood-invalid", message))
+        notices.append(Notice("dixon-mood-invalid", said))
     elif not 0.5 <= step / std <= 2:
-        notices.append(
-            Notice(
-                "step-size", f"The step is {step / std:.2g} standard deviations. Dixon-Mood works best from 0.5 to 2."
-            )
-        )
+        said = text("The step is {step:.2g} standard deviations. Dixon-Mood works best from 0.5 to 2.", step=step / std)
+        notices.append(Notice("step-size", said))
     return notices
 
 

@@ -11,6 +11,7 @@ from calib.core.arrays import LN10, FloatArray, floats
 from calib.core.errors import InputError
 from calib.core.parameters import exponential, scaled
 from calib.core.results import Notice, Parameter
+from calib.core.text import Option, advice, text
 from calib.fitters.likelihood.line import Line, line_rows
 from calib.fitters.likelihood.linear import error_directions
 from calib.fitters.stress_life.curve_fit import Bound, CurveFit
@@ -21,6 +22,7 @@ from calib.models.lives import Lives
 
 # Levels count as replicates if they lie within this share of the whole tested range.
 REPLICATE_WIDTH = 0.04
+_ON_LIFE = Option("regress", "life")
 
 
 def require_slope_data(lives: Lives, slope: str, is_fixed: bool) -> None:
@@ -29,14 +31,20 @@ def require_slope_data(lives: Lives, slope: str, is_fixed: bool) -> None:
         raise InputError("No specimen failed, so there is no line to fit. Add tests at higher levels.")
     if is_fixed:
         return
-    remedy = f"or fix the slope with --fix {slope}=VALUE"
+    fix = Option("fix", "VALUE", key=slope)
     if failures < 3:
         raise InputError(
-            f"Too few points: a line and its scatter need at least 3 failures, and there "
-            f"{'is 1' if failures == 1 else 'are 2, which leave no degrees of freedom'}. Add tests, {remedy}."
+            "Too few points: a line and its scatter need at least 3 failures, and there is 1."
+            if failures == 1
+            else "Too few points: a line and its scatter need at least 3 failures, and there are 2, which leave no "
+            "degrees of freedom.",
+            advice("Add tests, or fix the slope with {fix}.", fix=fix),
         )
     if lives.failure_levels < 2:
-        raise InputError(f"All failures are at one level, which gives no slope. Test at another level, {remedy}.")
+        raise InputError(
+            "All failures are at one level, which gives no slope.",
+            advice("Test at another level, or fix the slope with {fix}.", fix=fix),
+        )
 
 
 class StraightFit(CurveFit):
@@ -56,7 +64,10 @@ class StraightFit(CurveFit):
         on_life = settings.regress == "life"
         require_slope_data(lives, self.form.constants[0].name, slope is not None)
         if not on_life and np.ptp(lives.cycles) == 0:
-            raise InputError("All lives are equal, so the level cannot be regressed on them. Use --regress life.")
+            raise InputError(
+                "All lives are equal, so the level cannot be regressed on them.",
+                advice("Use {regress}.", regress=_ON_LIFE),
+            )
         fixed: list[tuple[list[float], float]] = []
         if slope is not None:
             fixed.append(([0, 1, 0], slope if on_life else 1 / slope))
@@ -65,7 +76,9 @@ class StraightFit(CurveFit):
             fixed.append(([1, x, float(settings.error.quantile(0.5))], y) if on_life else ([1, y, 0], x))
         if "scatter" in settings.fix:
             if not on_life:
-                raise InputError("scatter is that of life, so it can be fixed only with --regress life.")
+                raise InputError(
+                    text("{scatter} is that of life, so it can be fixed only with {regress}.", regress=_ON_LIFE)
+                )
             fixed.append(([0, 0, 1], settings.fix["scatter"] * LN10))
         is_plain = settings.distribution == "lognormal" and bool(lives.failed.all())
         self.line = Line(
@@ -92,10 +105,10 @@ class StraightFit(CurveFit):
             )
             self.notices.append(Notice("slope-not-significant", message))
         if (p_value := self._lack_of_fit().get("lack_of_fit_p", 1)) < 0.05:
-            message = (
-                f"The line does not follow the levels' own means (lack of fit, p = {p_value:.2g}). Try --model compare."
+            said = text(
+                "The line does not follow the mean lives at the tested levels (lack of fit, p = {p:.2g}).", p=p_value
             )
-            self.notices.append(Notice("lack-of-fit", message))
+            self.notices.append(Notice("lack-of-fit", said, advice("Try {model}.", model=Option("model", "compare"))))
 
     @property
     def shape(self) -> Form:

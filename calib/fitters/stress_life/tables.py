@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from calib.core.accounts import NOT_CLAIMED
 from calib.core.arrays import FloatArray, floats, outside
 from calib.core.confidence import Confidence
-from calib.core.errors import listing
 from calib.core.results import Notice, Row, rows_from
+from calib.core.text import Quantity, items, text
+from calib.fitters.curve_notices import not_claimed
 from calib.fitters.stress_life.curve_fit import Bound, CurveFit
 from calib.models.lives import Lives
 from calib.models.small_samples import tails
@@ -102,8 +102,11 @@ def curve_rows(curve: CurveFit, confidence: Confidence, with_design: bool, asked
 
 def extrapolation_notices(rows: Sequence[Row], key: str, unit: str, lowest: float, factor: float = 1.0) -> list[Notice]:
     """`lowest` is the lowest level at which a specimen failed."""
-    beyond = [f"{factor * row[key]:.6g} {unit}".strip() for row in rows if row["extrapolated"]]
-    message = f"The values at {listing(beyond)} are extrapolated: no specimen failed there. Confirm them by tests."
+    if not (beyond := [Quantity(factor * row[key], unit) for row in rows if row["extrapolated"]]):
+        return []
+    said = text(
+        "The values at {places:.6g} are extrapolated: no specimen failed there. Confirm them by tests.",
+        places=items(beyond),
+    )
     levels = _values(rows, "level", "strain_amplitude", "median_level")
-    message += f" {NOT_CLAIMED}" if (levels < lowest * (1 - 1e-9)).any() else ""
-    return [Notice("extrapolation", message)] if beyond else []
+    return [Notice("extrapolation", not_claimed(said) if (levels < lowest * (1 - 1e-9)).any() else said)]

@@ -10,11 +10,12 @@ import numpy as np
 from calib.core.accounts import exclusion_notices, row_counts, statuses
 from calib.core.arrays import FloatArray
 from calib.core.confidence import Confidence
-from calib.core.errors import InputError, counted, listing, require_choice
+from calib.core.errors import InputError, require_choice
 from calib.core.load_ratio import Held, LoadRatio
 from calib.core.parameters import scaled
 from calib.core.results import Notice, Parameter, Result, Row, rows_from
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.core.text import Option, advice, items, text
 from calib.fitters import checks
 from calib.fitters.common import analyse
 from calib.fitters.likelihood.line import Line
@@ -84,15 +85,24 @@ def _slope(given: float | str) -> float | None:
     if str(given).casefold() == FREE:
         return None
     if not re.fullmatch(r"\d+\.?\d*", str(given)) or not 1 <= float(given) <= 30:
-        raise InputError(f'--slope must be "{FREE}" or a number from 1 to 30, not "{given}".')
+        raise InputError(
+            text(
+                '{option} must be "{free}" or a number from 1 to 30, not "{given}".',
+                option=Option("slope"),
+                free=FREE,
+                given=str(given),
+            )
+        )
     return float(given)
 
 
 def _ranges(table: Table) -> Level:
     if (half := amplitude(table, "stress")) is None:
         raise InputError(
-            f"{table.source} does not give a stress range, which the weld rules need. If a column holds it, say so "
-            "with --column stress_range=HEADER."
+            text("{source} does not give a stress range, which the weld rules need.", source=str(table.source)),
+            advice(
+                "If a column holds it, say so with {column}.", column=Option("column", "HEADER", key="stress_range")
+            ),
         )
     return Level("stress_range", 2 * half.values, "MPa")
 
@@ -109,7 +119,10 @@ def _slopes(broken: Lives, held: float | None, confidence: float) -> tuple[Param
     if held is not None:
         return Parameter(held, fixed=True), own
     if len(broken.level) <= LEAST_FAILURES or not (own.lower or 0) > 0:
-        raise InputError("These failures do not determine a slope. Test over a wider range, or use --slope 3.")
+        raise InputError(
+            "These failures do not determine a slope.",
+            advice("Test over a wider range, or use {slope}.", slope=Option("slope", 3)),
+        )
     return own, own
 
 
@@ -209,8 +222,8 @@ def _specimens(table: Table, ranges: FloatArray) -> list[Row]:
 def _ratio(table: Table) -> tuple[LoadRatio | None, list[Notice]]:
     series = list(series_in_use(table))
     if len(series) > 1:
-        message = f"The tests mix load ratios ({listing(series)}). They were pooled, as if only the range counted."
-        return None, [Notice("ratios-pooled", message)]
+        template = "The tests mix load ratios ({ratios}). They were pooled, as if only the range counted."
+        return None, [Notice("ratios-pooled", text(template, ratios=items(series)))]
     ratio = next(iter(series), None)
     if ratio and ratio.held is Held.STRESS_RATIO and 0.5 <= ratio.value < 1:
         return ratio, []
@@ -224,32 +237,46 @@ def _ratio(table: Table) -> tuple[LoadRatio | None, list[Notice]]:
 def _notices(rule: WeldRule, tests: Failures, line: RangeLine, other_slope: Parameter | None) -> list[Notice]:
     notices = []
     if other_slope is not None:
-        message = (
-            f"The tests contradict the slope of {tests.slope:g}: their own is {other_slope.value:.3g}. So the line is "
-            f"too hopeful at {'short' if (other_slope.value or 0) > tests.slope else 'long'} lives. Compare it with "
-            "the result for a free slope."
+        said = text(
+            "The tests contradict the slope of {held:g}: their own is {own:.3g}. So the line is too optimistic at "
+            "{which} lives. Compare it with the result for a free slope.",
+            held=tests.slope,
+            own=other_slope.value,
+            which=text("short" if (other_slope.value or 0) > tests.slope else "long"),
         )
-        notices.append(Notice("slope-contradicted", message))
+        notices.append(Notice("slope-contradicted", said))
     ends = 10 ** np.array([tests.x.min(), tests.x.max()])
     detail = rule.class_of(line.strength())
     if detail and (detail.design.life(ends) > 1.01 * line.life(ends)).any():
-        message = (
-            f"The line of {rule.name_of(detail)} has the slope {detail.design.slope:g}, and lies above the "
-            "characteristic line at some tested ranges. The class holds at 2 million cycles, but not there."
+        said = text(
+            "The line of {detail} has the slope {slope:g}, and lies above the characteristic line at some tested "
+            "ranges. The class holds at 2 million cycles, but not there.",
+            detail=rule.name_of(detail),
+            slope=detail.design.slope,
         )
-        notices.append(Notice("class-crosses", message))
+        notices.append(Notice("class-crosses", said))
     if tests.size < ENOUGH_FAILURES:
-        message = f"Only {counted(tests.size, 'specimen')} failed. A class should rest on {ENOUGH_FAILURES} or more."
-        notices.append(Notice("few-specimens", message))
+        template = (
+            "Only 1 specimen failed. A class should rest on {usual} or more."
+            if tests.size == 1
+            else "Only {count} specimens failed. A class should rest on {usual} or more."
+        )
+        notices.append(Notice("few-specimens", text(template, count=tests.size, usual=ENOUGH_FAILURES)))
     is_short = tests.y <= np.log10(rule.knee_cycles)
     if (
         LEAST_FAILURES + tests.is_free <= is_short.sum() < tests.size
         and np.ptp(tests.x[is_short]) >= tests.is_free / 99
     ):
         rest = rule.characteristic(replace(tests, x=tests.x[is_short], y=tests.y[is_short]))
-        message = (
-            f"{counted(int((~is_short).sum()), 'failure')} came after the curve's knee. Without them the "
-            f"characteristic strength would be {rest.strength() / line.strength():.2f} times as high."
+        count = int((~is_short).sum())
+        said = text(
+            "1 failure came after the curve's knee. Without it the characteristic strength would be {factor:.2f} "
+            "times as high."
+            if count == 1
+            else "{count} failures came after the curve's knee. Without them the characteristic strength would be "
+            "{factor:.2f} times as high.",
+            count=count,
+            factor=rest.strength() / line.strength(),
         )
-        notices += [Notice("long-lives", message)] if np.isfinite(rest.log_c + line.log_c) else []
+        notices += [Notice("long-lives", said)] if np.isfinite(rest.log_c + line.log_c) else []
     return notices

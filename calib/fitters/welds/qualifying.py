@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from calib.core.errors import InputError, listing
+from calib.core.errors import InputError
 from calib.core.results import Notice
+from calib.core.text import advice, items, text
 from calib.models.welds import RULES, Z_95, DetailClass, Failures, WeldRule
 
 LEAST_FAILURES = 3
@@ -19,9 +20,11 @@ def named_class(rule: WeldRule, name: str | int) -> DetailClass:
     if found := next((each for each in rule.classes if str(each.label) == label), None):
         return found
     others = [key for key, other in RULES.items() if any(str(each.label) == label for each in other.classes)]
-    remedy = f" It is a class of the rule {' and of '.join(others)}." if others else ""
-    known = listing((each.label for each in rule.classes), most=20)
-    raise InputError(f'"{name}" is no class of {rule.title}, which has {known}.{remedy}')
+    known = items((str(each.label) for each in rule.classes), most=20)
+    said = text('"{name}" is no class of {rule}, which has {known}.', name=str(name), rule=rule.title, known=known)
+    if not others:
+        raise InputError(said)
+    raise InputError(said, advice("It is a class of the rule {rules}.", rules=items(others, separator=" and of ")))
 
 
 def qualify(rule: WeldRule, detail: DetailClass, tests: Failures) -> tuple[dict[str, Any], list[Notice]]:
@@ -35,11 +38,14 @@ def qualify(rule: WeldRule, detail: DetailClass, tests: Failures) -> tuple[dict[
         reached = tests.mean.log_c
         required = detail.design.log_c + detail.scatter * (2 + Z_95 / np.sqrt(tests.size))
         if tests.dof and special.chdtrc(tests.dof, tests.dof * (tests.scatter() / detail.scatter) ** 2) < 0.05:
-            message = (
-                f"The tests scatter more than {rule.name_of(detail)} does ({tests.scatter():.2g} against "
-                f"{detail.scatter:.2g} in log N), so the test of their mean life is too lenient."
+            said = text(
+                "The tests scatter more than {detail} does ({own:.2g} against {usual:.2g} in log N), so the test of "
+                "their mean life is too lenient.",
+                detail=rule.name_of(detail),
+                own=tests.scatter(),
+                usual=detail.scatter,
             )
-            notices.append(Notice("scatter-over-class", message))
+            notices.append(Notice("scatter-over-class", said))
     found = {
         "qualify_class": rule.name_of(detail),
         "qualifies": bool(reached >= required),

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from calib.core.results import Result, column_of
+from calib.fitters.sections import stored_warnings
 from calib.material.fits import Fit, ratio_keys
 from calib.material.stress_life import Characteristic, StressLife
 from calib.models.welds import RULES, RangeLine
@@ -40,7 +41,7 @@ def weld_section(result: Result) -> dict[str, Any]:
         specimens=result.counts["used"],
         runouts=result.counts["runouts"],
         tested={name: (float(values.min()), float(values.max())) for name, values in columns.items()},
-        warnings=tuple(notice.message for notice in result.warnings),
+        warnings=stored_warnings(result),
         checksum=table.checksum(),
     )
     return {"stress_life": table.model_copy(update={"fit": fit})}
