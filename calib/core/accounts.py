@@ -12,8 +12,10 @@ from calib.core.text import Advice, items, text
 NOT_CLAIMED = "The stated survival is not claimed below the tested levels."
 NOT_FOR_DESIGN = "Do not design from them."
 LEAST_SQUARES_RUNOUT = "least squares cannot use runouts"
-SIMULATED = Notice("simulated", "These data are simulated, not measured. Do not design from them.")
-MIDDLES = Notice("interval-middles", "Each life between two inspections was taken as exact, at their geometric mean.")
+SIMULATED = Notice("simulated", text("These data are simulated, not measured. Do not design from them."))
+MIDDLES = Notice(
+    "interval-middles", text("Each life between two inspections was taken as exact, at their geometric mean.")
+)
 
 
 def row_counts(used: BoolArray, runout: BoolArray) -> dict[str, int]:

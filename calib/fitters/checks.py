@@ -115,9 +115,9 @@ def scatter_notices(lives: Lives) -> list[Notice]:
         )
         return [Notice(WILD_SCATTER, said, remedy)]
     if 1e-9 < scatter < LEAST_SCATTER and len(y) > 4:
-        message = (
+        said = text(
             "The failures lie within about 1 % of one line, far closer than fatigue tests do. If these lives are means "
             "or were read off a curve, the intervals and design values are too optimistic."
         )
-        return [Notice("scatter-too-small", message)]
+        return [Notice("scatter-too-small", said)]
     return []

@@ -191,10 +191,10 @@ def _specimen_rows(table: Table, law: Law) -> list[Row]:
 def _notices(law: Law, measured: list[Specimen], method: str) -> list[Notice]:
     notices = []
     if law.dof < 1:
-        message = (
+        said = text(
             "Readings of one specimen say nothing of the next, so intervals and a design curve need more specimens."
         )
-        notices.append(Notice("no-degrees-of-freedom", message))
+        notices.append(Notice("no-degrees-of-freedom", said))
     elif len(law.specimens) < FEW_SPECIMENS:
         template = "The scatter rests on only {count} specimens, so the design curve has a wide margin."
         notices.append(Notice("few-specimens", text(template, count=len(law.specimens))))
@@ -217,7 +217,7 @@ def _notices(law: Law, measured: list[Specimen], method: str) -> list[Notice]:
         notices.append(Notice("no-growth", text(template, count=stalled)))
     if np.isnan(law.specimens[0].ratio):
         notices.append(
-            Notice("ratio-unstated", "No stress ratio is stated, so the whole range was taken to be in tension.")
+            Notice("ratio-unstated", text("No stress ratio is stated, so the whole range was taken to be in tension."))
         )
     elif any(each.ratio < 0 for each in law.specimens):
         template = (

@@ -14,7 +14,7 @@ from calib.core.errors import CalibError, InputError, listing, require_choice
 from calib.core.parameters import exponential, reciprocal, scaled
 from calib.core.results import Notice, Parameter, Result, Row, rows_from
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
-from calib.core.text import Option, advice, text
+from calib.core.text import Option, Term, advice, text
 from calib.core.units import quantity
 from calib.fitters import checks
 from calib.fitters.common import analyse, checked_fix, without_gaps
@@ -187,7 +187,8 @@ def _ranking(tests: _Tests, material: Material, fitted: Mapping[str, float], lif
             is_own = name == "morrow" and material.strain_life is None
             constant = tests.own_sigma_f() if is_own else fitted.get(name, correction.of_material(material))
             if constant is None:
-                raise InputError(f"It needs {correction.constant}.")
+                lacking = correction.constant.removesuffix("_MPa").replace("_", " ")
+                raise InputError(text("It needs the {constant}.", constant=Term(lacking)))
             line = tests.line(correction.equivalent(tests.lives.level, tests.mean, constant))
         except CalibError as error:
             rows.append(row | {"note": str(error.text)})

@@ -118,7 +118,9 @@ def _result(tests: Specimens, material: Material, folder: Path, confidence: floa
     sources, notices, given = list(tests.base.inputs), list[Notice](), _given_curve(tests, material)
     fields = [None if shape.is_smooth else field_of(shape, folder, sources) for shape in tests.shapes]
     if given is not None:
-        notices.append(Notice("curve-taken-as-exact", "With no smooth tests, the material's line is taken as exact."))
+        notices.append(
+            Notice("curve-taken-as-exact", text("With no smooth tests, the material's line is taken as exact."))
+        )
     failures, unknowns = int(tests.failed.sum()), 1 if given else 3
     if failures < unknowns + 2:
         raise InputError(f"Too few points: d needs {unknowns + 2} failures, and there are {failures}.")
@@ -145,7 +147,7 @@ def _result(tests: Specimens, material: Material, folder: Path, confidence: floa
     common = straight_line(given) if given else _common_line(fit)
     if d.value is None:
         notices.append(
-            Notice("not-identifiable", "These tests do not determine d. Sharper notches tell more about it.")
+            Notice("not-identifiable", text("These tests do not determine d. Sharper notches tell more about it."))
         )
     notices += _misfits(tests, fit)
     lives = np.geomspace(tests.cycles.min() / 1.5, tests.cycles.max() * 1.5, 25)

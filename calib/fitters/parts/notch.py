@@ -123,7 +123,7 @@ def _lines(tests: Specimens, parallel: bool, confidence: float, notices: list[No
         raise InputError("Too few points: the smooth specimens must fail at two levels or more.")
     if not parallel and len(sloped) < size:
         notices.append(
-            Notice("slope-shared", "Notches that failed at one level only were given the smooth line's slope.")
+            Notice("slope-shared", text("Notches that failed at one level only were given the smooth line's slope."))
         )
     slopes = [size + (sloped.index(group) if group in sloped else 0) for group in range(size)]
     design, rows = np.zeros((len(x), size + len(sloped))), np.arange(len(x))

@@ -62,7 +62,10 @@ def _compared(groups: Mapping[str, Lives], distribution: Distribution, confidenc
             )
     if parallel is None or not tests:
         return Result(
-            "sn", warnings=(Notice("not-compared", "The groups have too few failures, or no scatter, to be compared."),)
+            "sn",
+            warnings=(
+                Notice("not-compared", text("The groups have too few failures, or no scatter, to be compared.")),
+            ),
         )
     limits, rows = limits_for(parallel), np.eye(parallel.size + 1)
     factors = [

@@ -303,11 +303,11 @@ def _specimens(fit: CurveFit, table: Table, level: Level) -> tuple[Deferred, lis
 def _unsupported_limit(fit: CurveFit, with_design: bool) -> list[Notice]:
     if not (with_design and fit.form.flattens and fit.is_supported) or fit.lives.runout_level:
         return []
-    message = (
+    said = text(
         "No specimen ran out at a long life, so the fatigue limit only continues the bend of the curve. The design "
         "curve has no limit: it goes on falling."
     )
-    return [Notice("limit-without-runout", message)]
+    return [Notice("limit-without-runout", said)]
 
 
 def _doubts(curve: CurveFit, parameters: Mapping[str, Parameter]) -> list[Notice]:
@@ -325,8 +325,10 @@ def _doubts(curve: CurveFit, parameters: Mapping[str, Parameter]) -> list[Notice
         )
         return [Notice("no-degrees-of-freedom", text(template, count=failures))]
     if scatter is not None and not scatter.value:
-        message = "The failures lie exactly on the line, as no real tests do. There is no design curve without scatter."
-        return [Notice("no-scatter", message)]
+        said = text(
+            "The failures lie exactly on the line, as no real tests do. There is no design curve without scatter."
+        )
+        return [Notice("no-scatter", said)]
     if curve.settings.regress == "level":
         said = text("The level was regressed on life, which gives a line but no design curve.")
         return [Notice("regressed-on-life", said, advice("Use {regress} for that.", regress=Option("regress", "life")))]
@@ -349,6 +351,6 @@ def adopted_curve(table: Table, quantity: str) -> LifeCurve:
     doubts = _doubts(fit, fit.parameters() if fit.form.name == LINE else {})
     curve = None if loading.mixed else curve_of(fit, level.meaning, loading.ratio, with_design=not doubts)
     if curve is None:
-        cause = loading.mixed or next(iter(doubts), Notice("", "Its slope is not determined."))
+        cause = loading.mixed or next(iter(doubts), Notice("", text("Its slope is not determined.")))
         raise InputError(text("No lives can be read off the curve. {cause}", cause=cause.text), *cause.advice)
     return curve

@@ -127,7 +127,7 @@ def _result(table: Table, meaning: str | None, method: str, confidence: Confiden
         notices.append(
             Notice(
                 "uneven-steps",
-                "The levels are not equally spaced, so Dixon-Mood does not apply; this is the probit fit.",
+                text("The levels are not equally spaced, so Dixon-Mood does not apply; this is the probit fit."),
             )
         )
     lives = table.numbers.get("cycles", level.values * np.nan)
@@ -187,8 +187,8 @@ def _sample_notices(lives: FloatArray, stops: FloatArray) -> list[Notice]:
         )
         notices.append(Notice("few-specimens", said))
     if np.isfinite(stops).all() and (stops.max() > 1.05 * stops.min() or lives.max() > 1.05 * stops.min()):
-        message = "The tests were not all stopped at one life, so this limit belongs to no single life."
-        notices.append(Notice("stops-differ", message))
+        said = text("The tests were not all stopped at one life, so this limit belongs to no single life.")
+        notices.append(Notice("stops-differ", said))
     return notices
 
 
@@ -213,7 +213,7 @@ def _by_probit(
         notices.append(
             Notice(
                 "flag-inverted",
-                "Specimens failed no more often at high levels than at low ones.",
+                text("Specimens failed no more often at high levels than at low ones."),
                 advice("Check the runout flag."),
             )
         )
@@ -223,11 +223,11 @@ def _by_probit(
     mean = scaled(best.parameter(0, roots), step, unit, float(levels.mean()))
     std = scaled(exponential(best.parameter(1, roots)), step, unit)
     if x[failed].min() >= x[~failed].max():
-        message = (
+        said = text(
             "Failures and runouts do not overlap, so the probit fit cannot determine the standard deviation. Use "
             "smaller steps."
         )
-        notices.append(Notice("not-identifiable", message))
+        notices.append(Notice("not-identifiable", said))
         mean, std = Parameter(None, None, mean.lower, mean.upper, unit), Parameter(None, None, None, std.upper, unit)
     return {"mean": mean, "std": std}, best.value
 
@@ -236,11 +236,11 @@ def _design_limit(
     plausible: Plausible, std: Parameter, unit: str, confidence: Confidence, notices: list[Notice]
 ) -> float:
     if not (design := plausible.design_limit(confidence.reliability, confidence.design)) > 0:
-        message = (
+        said = text(
             "These tests leave the scatter of the fatigue limit so open that no design value can be given. Add "
             "specimens."
         )
-        notices.append(Notice("no-design-value", message))
+        notices.append(Notice("no-design-value", said))
         return np.nan
     if std.upper is None or std.upper > plausible.std.max():
         said = text(

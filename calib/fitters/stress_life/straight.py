@@ -99,11 +99,11 @@ class StraightFit(CurveFit):
         self.log_likelihood = self.fit.log_likelihood if on_life else np.nan
         self.free_constants, self.dof = self.fit.free_constants, self.fit.sample.dof
         if self.falls and self.fit.has_limits and self.line.exponent.lower is None:
-            message = (
+            said = text(
                 "The slope is not determined: its interval includes a life that does not depend on the level. "
                 "Test over a wider range of levels."
             )
-            self.notices.append(Notice("slope-not-significant", message))
+            self.notices.append(Notice("slope-not-significant", said))
         if (p_value := self._lack_of_fit().get("lack_of_fit_p", 1)) < 0.05:
             said = text(
                 "The line does not follow the mean lives at the tested levels (lack of fit, p = {p:.2g}).", p=p_value

@@ -227,11 +227,11 @@ def _ratio(table: Table) -> tuple[LoadRatio | None, list[Notice]]:
     ratio = next(iter(series), None)
     if ratio and ratio.held is Held.STRESS_RATIO and 0.5 <= ratio.value < 1:
         return ratio, []
-    message = (
+    said = text(
         "Small specimens can lack the tensile residual stresses of a real structure, which tests at a high mean stress "
         "stand in for. No reduction was made for that, nor for the plate's thickness."
     )
-    return ratio, [Notice("residual-stress", message)]
+    return ratio, [Notice("residual-stress", said)]
 
 
 def _notices(rule: WeldRule, tests: Failures, line: RangeLine, other_slope: Parameter | None) -> list[Notice]:
