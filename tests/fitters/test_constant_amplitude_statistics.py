@@ -124,7 +124,7 @@ def test_walker_matches_survreg(distribution):
         (r["gamma"], -r["slope"][0], r["loglik_ln_cycles"]), rel=1e-5
     )
     assert fit.parameters["gamma"].stderr == pytest.approx(r["se_gamma_delta"], rel=1e-3)
-    assert "yield_strength_MPa" in fit.tables["models"][-1]["note"]
+    assert fit.tables["models"][-1]["note"] == "It needs the yield strength."
     assert len(fit.plot().axes[0].collections) == 6
 
 
