@@ -41,7 +41,7 @@ def datasheet_job(user):
     shoot(user, "datasheet-fit")
     shoot(user.click("Plan the next tests").type("Frequency [Hz]", "30"), "plan")
     user.click("5 Issue").type("Laboratory", "Fatigue laboratory").type("Revision", "A").type("Date", "2026-12-21")
-    shoot(user.click("Make the report"), "datasheet-issue")
+    shoot(user.click("Issue revision A"), "datasheet-issue")
     shoot(user.click("For design programs"), "export-issue")
     shoot(user.click("3 Fit").leave_out("7", "failed at the grip"), "datasheet-left-out")
 

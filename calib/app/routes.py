@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Awaitable, Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -18,6 +18,7 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
+from calib.app.downloads import download
 from calib.app.forms import Sent, in_app
 from calib.app.guard import Guard
 from calib.app.screens import check, fit, issue, plan, use
@@ -111,8 +112,9 @@ class _Pages:
         here = self.root + page_of(work.folder.name, "")
         if request.method == "POST":
             sent = await _sent(request)
-            await run_in_threadpool(work.undo if sent["action"] == "undo" else lambda: SCREENS[name].change(work, sent))
-            return _next(request, f"{here}{name}?{request.url.query}".removesuffix("?"))
+            change = work.undo if sent["action"] == "undo" else partial(SCREENS[name].change, work, sent)
+            query = await run_in_threadpool(change)  # a screen may ask for another than it had
+            return _next(request, f"{here}{name}?{request.url.query if query is None else query}".removesuffix("?"))
         frame = {"screen": name, "here": here, "name": work.folder.name, "can_undo": bool(work.earlier)}
         if _BY_SCRIPT not in request.headers:
             return self._page("waiting", **frame)
@@ -131,21 +133,20 @@ class _Pages:
 
     async def file(self, request: Request) -> Response:
         work, name = self._work(request), request.path_params["file"]
-        folder = work.folder / issue.REPORT
         if name == "campaign.zip":
             return _attachment(await run_in_threadpool(archive, work), f"{work.folder.name}.zip")
-        if name in [page.name for page in folder.glob("preview/*.png")]:
-            return FileResponse(folder / "preview" / name)
-        if name not in issue.DOWNLOADS or not issue.is_current(work) or not (folder / name).is_file():
-            raise HTTPException(404, "Make the report first.")
-        return _attachment((folder / name).read_bytes(), name)
+        if name.endswith(".png") and (page := (await run_in_threadpool(issue.page_pictures, work)).get(name)):
+            return FileResponse(page)
+        return await self._download(request, name)
 
     async def export(self, request: Request) -> Response:
-        work, name = self._work(request), request.path_params["file"]
-        files = {each.name: each for each in (work.folder / issue.REPORT / EXPORTS).glob("*")}
-        if name not in files or not issue.is_current(work):
-            raise HTTPException(404, "Make the report first.")
-        return _attachment(files[name].read_bytes(), name)
+        return await self._download(request, f"{EXPORTS}/{request.path_params['file']}")
+
+    async def _download(self, request: Request, name: str) -> Response:
+        found = await run_in_threadpool(download, self._work(request), request.query_params.get("of"), name)
+        if found is None:
+            raise HTTPException(404, "No issued report has this file.")
+        return _attachment(*found)
 
 
 def application(shelf: Shelf, secret: str, port: int) -> ASGIApp:

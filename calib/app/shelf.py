@@ -12,6 +12,7 @@ from urllib.parse import quote
 from calib.app.work import Choices, Work, checked, numbered, pruned, safe_name
 from calib.campaign.datasets import dataset_path
 from calib.campaign.gather import table_files
+from calib.campaign.kept import refuse_as_input
 from calib.campaign.settings import CAMPAIGN_FILE, CAMPAIGN_FORMAT
 from calib.core.errors import CalibError, InputError
 from calib.files.atomic import is_own_output, write_new_file
@@ -62,6 +63,7 @@ class Shelf:
     def of_path(self, path: Path) -> str:
         if not path.exists():
             raise InputError(f"Cannot find {path}. Check the name and the folder.")
+        refuse_as_input(path)
         settings = path / CAMPAIGN_FILE if path.is_dir() else path
         has_settings = settings.suffix.lower() == ".toml" and settings.is_file()
         home = settings.parent

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from calib.campaign.gather import MATERIAL_FILE, table_files
+from calib.campaign.kept import REVISIONS, is_kept
 from calib.campaign.output import write_report
 from calib.campaign.settings import CAMPAIGN_FILE, read_campaign
 from calib.campaign.stored import RESULTS_FILE, read_json
@@ -16,8 +17,9 @@ from calib.campaign.workers import Job, in_processes, on_cluster
 from calib.core import progress
 from calib.core.errors import CalibError, InputError
 from calib.core.notices import Notice
+from calib.core.text import Option, text
 from calib.core.version import __version__
-from calib.files.atomic import MANIFEST, changed_outputs, file_hash, write_folder
+from calib.files.atomic import MANIFEST, changed_outputs, file_hash, is_unfinished, listed_outputs, locked, write_folder
 from calib.files.csv_files import csv_bytes
 from calib.files.json_files import json_text
 from calib.files.toml_files import named_file
@@ -47,7 +49,7 @@ def run_batch(
     scheduler : the address of a dask.distributed cluster whose workers see the same files
     """
     if jobs is not None and jobs < 1 and jobs != -1:
-        raise InputError(f"--jobs must be 1 or more, not {jobs}.")
+        raise InputError(text("{flag} must be 1 or more, not {jobs}.", flag=Option("jobs"), jobs=jobs))
     home, options = Path(output).resolve(), {"confidence": confidence, "reliability": reliability, "units": units}
     campaigns, before = _campaigns(Path(folder).resolve(), home), {}
     with suppress(InputError):
@@ -77,13 +79,19 @@ def _campaigns(folder: Path, output: Path) -> dict[str, Path]:
     found = {
         path.name: path
         for path in inner
-        if (path / CAMPAIGN_FILE).is_file() or (path != output and not (path / MANIFEST).exists()) or table_files(path)
+        if (path / CAMPAIGN_FILE).is_file() or not (path == output or _holds_outputs(path)) or table_files(path)
     }
     for path in table_files(folder):
         found[path.name if path.stem in found else path.stem] = path
     if not found:
         raise InputError(f"{folder} holds no subfolder and no table.")
     return found
+
+
+def _holds_outputs(folder: Path) -> bool:
+    """A report, or a part of one that was written beside the campaigns."""
+    is_part = any(name.startswith(f"{folder.name}/") for name in listed_outputs(folder.parent))
+    return is_part or (folder / MANIFEST).exists() or (folder.name == REVISIONS and any(map(is_kept, folder.iterdir())))
 
 
 def _hashes(path: Path) -> dict[str, str]:
@@ -101,9 +109,11 @@ def _hashes(path: Path) -> dict[str, str]:
 
 
 def _is_whole(report: Path, mark: Mapping[str, Any]) -> bool:
-    if changed_outputs(report):
-        return False
-    return all(each["sha256"] in mark["files"].values() for each in read_json(report / RESULTS_FILE)["inputs"])
+    with locked(report, to_write=False):
+        if is_unfinished(report) or changed_outputs(report):
+            return False
+        inputs = read_json(report / RESULTS_FILE)["inputs"]
+    return all(each["sha256"] in mark["files"].values() for each in inputs)
 
 
 def _report(job: Job, options: Mapping[str, Any]) -> str | None:

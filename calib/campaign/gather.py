@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
 
+from calib.campaign.kept import is_kept, refuse_as_input
 from calib.campaign.settings import CAMPAIGN_FILE, Campaign, Exclusion, TableEntry, read_campaign
 from calib.campaign.standard_tests import load_tables_of
 from calib.core.errors import InputError, listing
 from calib.core.results import Source
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.core.text import Option, advice, text
 from calib.files.atomic import is_own_output, sha256
 from calib.files.toml_files import named_file
 from calib.loaders import selection
@@ -77,7 +79,9 @@ class Gathered:
 
 
 def table_files(folder: Path) -> list[Path]:
-    """Hidden files, Excel's lock files and an earlier report's workbook are no tables."""
+    """Hidden files, Excel's lock files, an earlier report's workbook and a kept revision's files are no tables."""
+    if is_kept(folder):
+        return []
     files = (path for path in sorted(folder.iterdir()) if path.is_file() and path.suffix.lower() in TABLE_SUFFIXES)
     return [path for path in files if not path.name.startswith((".", "~$")) and not is_own_output(path)]
 
@@ -95,10 +99,14 @@ def _settings_file(paths: Sequence[Path]) -> Path | None:
     for path in paths:
         if not path.exists() and str(path) != "-":
             raise InputError(f"Cannot find {path}. Check the name and the folder.")
+        refuse_as_input(path)
     named = [path / CAMPAIGN_FILE if path.is_dir() else path for path in paths]
     settings = [path for path in named if path.suffix.lower() == ".toml" and path.is_file()]
     if len(settings) > 1:
-        raise InputError(f"One report covers one campaign, not {listing(settings)}. A material goes with --material.")
+        raise InputError(
+            text("One report covers one campaign, not {files}.", files=listing(settings)),
+            advice("A material goes with {flag}.", flag=Option("material")),
+        )
     return settings[0] if settings else None
 
 

@@ -9,16 +9,15 @@ from typing import Any, cast
 
 from calib.campaign.gather import gather
 from calib.campaign.jobs import Run
+from calib.campaign.kept import written_in
 from calib.campaign.run import run_campaign
 from calib.campaign.settings import Options
-from calib.campaign.stored import read_json
+from calib.campaign.stored import RECIPE_FILE, read_json
 from calib.core.confidence import Confidence
 from calib.files.toml_files import validated
 from calib.loaders.options import ReadOptions
 from calib.material.schema import Material
 from calib.material.sources import MaterialSource
-
-RECIPE_FILE = "recipe.json"
 
 
 def relative(path: Any, folder: Path) -> str:
@@ -70,7 +69,7 @@ class Recipe:
         material = stored["material"]
 
         def placed(path: str) -> Path:
-            return Path(os.path.normpath(folder.resolve() / path))
+            return Path(os.path.normpath(written_in(folder).resolve() / path))
 
         return cls(
             list(map(placed, stored["paths"])),

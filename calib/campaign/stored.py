@@ -8,7 +8,7 @@ from typing import Any
 from calib.core.errors import InputError
 from calib.core.results import Notice, Parameter, Result, Source
 
-RESULTS_FILE = "results.json"
+RESULTS_FILE, RECIPE_FILE = "results.json", "recipe.json"
 
 
 def read_json(path: Path, *keys: str) -> dict[str, Any]:

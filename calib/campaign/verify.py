@@ -10,10 +10,10 @@ from typing import Any
 
 from calib.campaign.recipe import Recipe
 from calib.campaign.results_file import results_document
-from calib.campaign.stored import RESULTS_FILE, read_json
-from calib.core.errors import CalibError
+from calib.campaign.stored import RECIPE_FILE, RESULTS_FILE, read_json
+from calib.core.errors import CalibError, InputError
 from calib.core.version import __version__
-from calib.files.atomic import changed_outputs
+from calib.files.atomic import changed_outputs, is_unfinished, locked
 from calib.files.json_files import json_text
 
 # Relative. Searches stop at other digits with other libraries; an edit of any digit shows in the files' hashes.
@@ -29,6 +29,8 @@ _WORDING = (
     "finding",
 )  # whose rounded numbers may tip either way
 EDITED, INPUTS, VERSION, UNEXPLAINED = "edited", "inputs", "version", "unexplained"
+INTERRUPTED = "interrupted"
+_INTERRUPTED = "calib was stopped while it replaced this report, so its files may be of two reports. Issue it again."
 
 
 def _is_number(value: Any) -> bool:
@@ -76,14 +78,19 @@ def _changed_inputs(stored: dict[str, Any], now: dict[str, Any]) -> list[str]:
 
 
 def verify_report(folder: str | PathLike[str], paths: Iterable[str | PathLike[str]] = ()) -> dict[str, Any]:
-    """Compute a report again, writing nothing. `holds` is true if there are no `problems`.
+    """Compute a report again. `holds` is true if there are no `problems`.
 
-    `cause` is "edited", "inputs", "version" (nothing was touched, and this calib computes otherwise) or "unexplained".
-    `paths` says where the inputs are now, if they have moved.
+    Nothing is written, except that an interrupted replacement is undone first, which `mended` tells. `cause` is
+    "interrupted", "edited", "inputs", "version" (nothing was touched, and this calib computes otherwise) or
+    "unexplained". `paths` says where the inputs are now, if they have moved.
     """
     home = Path(folder)
-    stored, recipe = read_json(home / RESULTS_FILE, "inputs", "results", "version"), Recipe.of_report(home)
-    found = {EDITED: [f"{name} was edited or removed after calib wrote it." for name in changed_outputs(home)]}
+    with locked(home, to_write=False) as is_mended:
+        if (is_mixed := is_unfinished(home)) and not all((home / n).exists() for n in (RESULTS_FILE, RECIPE_FILE)):
+            raise InputError(f"{home}: {_INTERRUPTED}")
+        stored, recipe = read_json(home / RESULTS_FILE, "inputs", "results", "version"), Recipe.of_report(home)
+        edited = [f"{name} was edited or removed after calib wrote it." for name in changed_outputs(home)]
+    found = {INTERRUPTED: [_INTERRUPTED] if is_mixed else [], EDITED: edited}
     try:
         run = replace(recipe, paths=list(map(Path, paths)) or recipe.paths).run()
     except CalibError as error:
@@ -102,6 +109,7 @@ def verify_report(folder: str | PathLike[str], paths: Iterable[str | PathLike[st
         "holds": not problems,
         "cause": next((cause for cause, each in found.items() if each), None),
         "problems": problems,
+        "mended": is_mended,
         "written_by": stored["version"],
         "version": __version__,
     }

@@ -2,6 +2,9 @@
 
 import sys
 import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +14,7 @@ import calib
 from calib.analyses import READING
 from calib.cli.options import LETTERHEAD, Json, shared
 from calib.cli.show import print_json, width
+from calib.core import text as words
 from calib.core.errors import InputError
 from calib.core.progress import showing
 
@@ -56,21 +60,46 @@ def report(
     options |= {name: value for name, value in own.items() if value}
     if reason is not None:
         if "exclude" not in options:
-            raise InputError("--reason goes with --exclude. Name the specimen too.")
+            raise InputError(
+                words.text(
+                    "{reason} goes with {exclude}. Name the specimen too.",
+                    reason=words.Option("reason"),
+                    exclude=words.Option("exclude"),
+                )
+            )
         options["exclude"] = dict.fromkeys(options["exclude"], reason)
     if verify is not None:
         if options:
-            raise InputError("--verify uses the report's own options. Give no others.")
+            raise InputError(
+                words.text("{flag} uses the report's own options. Give no others.", flag=words.Option("verify"))
+            )
         _verify(verify, paths or [], as_json)
         return
     from calib.core import forks
 
-    with showing("Reporting"), forks.allowed():
+    with _telling_of_reissues(), showing("Reporting"), forks.allowed():
         document = calib.write_report(paths or [], output, **options)
     if as_json:
         print_json(document)
     else:
         _print_outcome(document, output)
+
+
+@contextmanager
+def _telling_of_reissues() -> Iterator[None]:
+    """In a plain line, without the place in calib's code that Python would add."""
+    from calib.campaign.issuing import ReissueWarning
+    from calib.report.terminal import printable
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is ReissueWarning:
+            print(f"calib: warning: {printable(str(message))}", file=sys.stderr)
+        else:
+            usual(message, category, *place, **more)
+
+    with warnings.catch_warnings(action="always", category=ReissueWarning):
+        usual, warnings.showwarning = warnings.showwarning, show
+        yield
 
 
 def _print_outcome(document: dict[str, Any], output: Path) -> None:
@@ -109,6 +138,8 @@ def _verify(folder: Path, paths: list[Path], as_json: bool) -> None:
     if as_json:
         print_json(found)
     else:
+        if found["mended"]:
+            print("A replacement of this report was interrupted. The earlier report was put back.")
         print(_verdict(found))
         for problem in found["problems"][:MOST_PROBLEMS]:
             print(f"! {printable(problem)}")
@@ -143,7 +174,7 @@ def batch(
     """Report on many campaigns, under one summary."""
     from calib.report.terminal import printable
 
-    with showing("Reporting"):
+    with _telling_of_reissues(), showing("Reporting"):
         found = calib.run_batch(folder, output, jobs=jobs, scheduler=scheduler, **options)
     if as_json:
         print_json(found)

@@ -3,14 +3,19 @@
 import hashlib
 import json
 import os
-import shutil
-from collections.abc import Iterable, Iterator, Mapping
+import time
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
-from calib.core.errors import InputError, listing
+from calib.core.errors import InputError
+from calib.core.text import Option, advice, items, text
+from calib.files.replacing import PARTS, UNFINISHED, Files, Move, exclusive, replace_together, undo_interrupted, writing
 
 MANIFEST = ".calib-files.json"
+Hashes = dict[str, list[str]]  # by file name. Earlier releases listed the old and the new hash while they replaced it
+_ABANDONED_AFTER = 600  # seconds
 
 
 def sha256(content: bytes) -> str:
@@ -22,90 +27,44 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-@contextmanager
-def _reporting(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        is_locked = isinstance(error, PermissionError) and os.path.isfile(path)  # noqa: PTH113 (never raises)
-        remedy = "If it is open in another program, close it" if is_locked else "Choose another place"
-        raise InputError(f"Cannot write {path}: {error.strerror or error}. Nothing was changed. {remedy}.") from None
-
-
-class _Change:
-    """Of one file, which can be taken back. `content` is None to remove it."""
-
-    def __init__(self, path: Path, content: bytes | None) -> None:
-        self.path, self.content = path, content
-        self.new, self.old = (path.with_name(f".calib-{os.urandom(6).hex()}.part") for _ in range(2))
-        self.new_folders: list[Path] = []
-
-    def prepare(self) -> None:
-        self.new_folders = [folder for folder in self.path.parents if not folder.exists()]
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        if self.content is not None:
-            with self.new.open("xb") as stream:
-                stream.write(self.content)
-        if self.path.is_file():
-            shutil.copy2(self.path, self.old)
-
-    def make(self) -> None:
-        if self.content is None:
-            self.path.unlink()
-        else:
-            self.new.replace(self.path)
-
-    def take_back(self) -> None:
-        with suppress(OSError):
-            if self.old.exists():
-                self.old.replace(self.path)
-            else:
-                self.path.unlink()
-
-    def tidy(self) -> None:
-        """Only an empty folder can be removed."""
-        emptied = [self.path.parent] if self.content is None else self.new_folders
-        for remove in (self.new.unlink, self.old.unlink, *(folder.rmdir for folder in emptied)):
-            with suppress(OSError):
-                remove()
-
-
-def _write_together(files: Iterable[tuple[Path, bytes | None]]) -> None:
-    """All of them or none. Nothing is replaced until every file is on the disk under a temporary name."""
-    changes, made = [_Change(path, content) for path, content in files], list[_Change]()
-    try:
-        for change in changes:
-            with _reporting(change.path):
-                change.prepare()
-        for change in changes:
-            with _reporting(change.path):
-                change.make()
-            made.append(change)
-    except BaseException:
-        for change in reversed(made):
-            change.take_back()
-        raise
-    finally:
-        for change in reversed(changes):
-            change.tidy()
-
-
 def write_file(path: Path, content: bytes) -> None:
-    _write_together([(path, content)])
+    new = path.parent / f".calib-{os.urandom(6).hex()}.tmp"
+    try:
+        with writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with new.open("xb") as stream:
+                stream.write(content)
+            new.replace(path)
+    finally:
+        with suppress(OSError):
+            new.unlink()
+    # No lock tells whether another process is still writing such a file, so its age must.
+    for other in path.parent.glob(".calib-*.tmp"):
+        with suppress(OSError):
+            if time.time() - other.stat().st_mtime > _ABANDONED_AFTER:
+                other.unlink()
 
 
 def write_new_file(path: Path, content: bytes) -> None:
     """For files that users go on to edit: one that is there and differs is never replaced."""
-    with _reporting(path):
+    with writing(path):
         if path.exists() and path.read_bytes() != content:
             raise InputError(f"{path} exists already. Nothing was overwritten: move it away, or choose another name.")
     write_file(path, content)
 
 
-def _written_before(folder: Path) -> dict[str, list[str]]:
-    """Name -> hashes of the files that calib wrote here. Names that lead out of the folder are ignored."""
+def hashes_of(files: Mapping[str, bytes]) -> Hashes:
+    return {name: [sha256(content)] for name, content in files.items()}
+
+
+def manifest_bytes(hashes: Hashes, **more: Any) -> bytes:
+    return json.dumps({"format": 1, **more, "files": hashes}, indent=1).encode()
+
+
+def listed_outputs(folder: Path, manifest: str = MANIFEST) -> Hashes:
+    """The files that calib wrote here. Names that lead out of the folder are ignored."""
     try:
-        listed = json.loads((folder / MANIFEST).read_bytes())["files"]
+        listed = json.loads((folder / manifest).read_bytes())["files"]
         inside = folder.resolve()
         return {name: list(known) for name, known in listed.items() if inside in (folder / name).resolve().parents}
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
@@ -113,40 +72,92 @@ def _written_before(folder: Path) -> dict[str, list[str]]:
 
 
 def is_own_output(path: Path) -> bool:
-    return sha256(path.read_bytes()) in _written_before(path.parent).get(path.name, [])
+    return path.name == UNFINISHED or sha256(path.read_bytes()) in listed_outputs(path.parent).get(path.name, [])
 
 
 def changed_outputs(folder: Path) -> list[str]:
     """The files that calib wrote into `folder` and that are no longer as it left them."""
-    listed = _written_before(folder)
+    listed = listed_outputs(folder)
     changed = [
-        name
-        for name, known in listed.items()
-        if not (folder / name).is_file() or sha256((folder / name).read_bytes()) not in known
+        name for name, known in listed.items() if not (folder / name).is_file() or file_hash(folder / name) not in known
     ]
     return changed if listed else [MANIFEST]
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write `files` into `folder`, replacing or removing only what calib wrote there and nobody changed."""
-    before = _written_before(folder)
-    now = {name: [sha256(content)] for name, content in files.items()}
-    both = {name: before.get(name, []) + now.get(name, []) for name in before | now}
+def is_unfinished(folder: Path) -> bool:
+    """Whether a replacement was interrupted here, and could not be undone."""
+    return (folder / UNFINISHED).exists() or any(len(known) > 1 for known in listed_outputs(folder).values())
+
+
+def _undo_earlier_release(folder: Path) -> bool:
+    """It left a copy of each old file and of the old manifest, under names that say nothing. Those are then cleared."""
+    both, is_undone = listed_outputs(folder), False
+    places = {folder, *((folder / name).parent for name in both)}
+    parts = [path for place in places for path in place.glob(PARTS) if path.is_file()]
+    if parts and is_unfinished(folder):
+        present = [name for name in both if (folder / name).is_file()]
+        by_hash = {file_hash(path): path for path in (*parts, *(folder / name for name in present))}
+        for old in (listed_outputs(folder, part.name) for part in parts):
+            if old and all(
+                known and known == both.get(name, [])[:1] and known[0] in by_hash for name, known in old.items()
+            ):
+                replace_outputs(folder, {name: by_hash[digest].read_bytes() for name, (digest,) in old.items()})
+                is_undone = True
+                break
+    for part in parts:
+        with suppress(OSError):
+            part.unlink()
+    return is_undone
+
+
+@contextmanager
+def locked(folder: Path, to_write: bool = True) -> Iterator[bool]:
+    """Keeps other calibs out of a folder of outputs. Yields whether an interrupted replacement had to be undone."""
+    if not to_write and not any(folder.glob(".calib-*")):
+        yield False
+        return
+    with writing(folder):
+        made = [path for path in (folder, *folder.parents) if not path.exists()]
+        folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with exclusive(folder, is_needed=to_write) as is_held:
+            yield is_held and (undo_interrupted(folder) | _undo_earlier_release(folder))
+    except BaseException:
+        for path in made:
+            with suppress(OSError):
+                path.rmdir()
+        raise
+
+
+def replace_outputs(
+    folder: Path, files: Files, renamed: Sequence[Move] = (), added: Mapping[str, Files] | None = None
+) -> None:
+    """`write_folder`, for a folder that is `locked`. The subfolders `added` in the same step are there to stay."""
+    before, now = listed_outputs(folder), hashes_of(files)
 
     def is_ours(name: str) -> bool:
-        with _reporting(folder / name):
-            return (folder / name).is_file() and sha256((folder / name).read_bytes()) in both[name]
+        with writing(folder / name):
+            known = before.get(name, []) + now.get(name, [])
+            return (folder / name).is_file() and file_hash(folder / name) in known
 
-    def manifest(hashes: dict[str, list[str]]) -> tuple[Path, bytes]:
-        return folder / MANIFEST, json.dumps({"format": 1, "files": hashes}, indent=1).encode()
-
-    with _reporting(folder):
-        if foreign := [name for name in files if (folder / name).exists() and not is_ours(name)]:
+    with writing(folder):
+        ours = list(filter(is_ours, before | now))
+        if foreign := [name for name in files if (folder / name).exists() and name not in ours]:
             raise InputError(
-                f"{folder} holds {listing(foreign)}, which calib did not write or which was edited since. "
-                "Nothing was overwritten: move it away, or choose another folder with -o."
+                text(
+                    "{folder} holds {names}, which calib did not write or which was edited since. "
+                    "Nothing was overwritten: move it away.",
+                    folder=str(folder),
+                    names=items(foreign),
+                ),
+                advice("Or choose another folder with {flag}.", flag=Option("output")),
             )
-    stale = dict.fromkeys(filter(is_ours, sorted(before.keys() - now.keys())))
-    changes = [(folder / name, content) for name, content in {**files, **stale}.items()]
-    # The first manifest knows old and new files alike, so that a run cut off by a power failure can be repeated.
-    _write_together([manifest(both), *changes, manifest(now)])
+        # The manifest leaves last and arrives first, so that no output can be taken for a table of tests meanwhile.
+        old = [*ours, MANIFEST] if (folder / MANIFEST).exists() else ours
+    replace_together(folder, old, {MANIFEST: manifest_bytes(now), **files}, renamed, added or {})
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write all of `files` or none, replacing or removing only what calib wrote there and nobody changed."""
+    with locked(folder):
+        replace_outputs(folder, files)

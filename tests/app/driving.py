@@ -71,9 +71,9 @@ class User:
         self.page.keyboard.press("Enter")
         return self.wait()
 
-    def download(self, words, folder):
+    def download(self, words, folder, place=0):
         with self.page.expect_download() as started:
-            self.page.get_by_text(words, exact=True).click()
+            self.page.get_by_text(words, exact=True).nth(place).click()
         started.value.save_as(path := folder / started.value.suggested_filename)
         return path
 

@@ -38,7 +38,8 @@ def fitted(user, job):
 
 
 def issued(user, folder):
-    user.click("5 Issue").click("Make the report")
+    user.click("5 Issue").page.click("#make")
+    user.wait()
     assert user.page.locator(".preview img").first.evaluate("page => page.decode().then(() => page.naturalWidth)") > 900
     assert calib.read_material(user.download("Material", folder)).simulated
     assert zipfile.is_zipfile(user.download("Workbook (Excel)", folder))
@@ -57,11 +58,12 @@ def test_the_datasheet_job_with_its_reissue(user, run, write, tmp_path):
     logo = write(
         '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><rect width="9" height="9"/></svg>', "l.svg"
     )
-    user.click("5 Issue").type("Revision", "A").upload(logo, field="#logo").click("Make the report")
+    user.click("5 Issue").type("Revision", "A").upload(logo, field="#logo").click("Issue revision A")
     finding = user.click("3 Fit").leave_out("7", "failed at the grip").reads("#finding")
     user.page.reload()
     assert user.wait().reads("#finding") == finding
-    assert "has changed" in user.click("5 Issue").type("Revision", "B").reads()
+    assert "has changed" in user.click("5 Issue").reads()
+    user.type("Revision", "B")
     report, page_one = issued(user, tmp_path)
     options = ["--life", "2e6", "--reliability", "0.977", "--exclude", "7", "--reason", "failed at the grip"]
     by_command = run("report", JOBS / "simulated_datasheet.xlsx", *options, "-o", tmp_path / "a", "--json").json
@@ -69,7 +71,32 @@ def test_the_datasheet_job_with_its_reissue(user, run, write, tmp_path):
     assert "This replaces revision A" in page_one
     zipfile.ZipFile(user.download("Campaign with its inputs", tmp_path)).extractall(tmp_path / "saved")
     assert run("report", *(tmp_path / "saved").iterdir(), "-o", tmp_path / "b").status == 0
-    assert (tmp_path / "b/results.json").read_bytes() == (tmp_path / "results.json").read_bytes()
+    assert (tmp_path / "b/results.json").read_bytes() == (
+        tmp_path / "simulated_datasheet-rev-B-results.json"
+    ).read_bytes()
+
+
+def test_previewing_is_free_and_issuing_is_deliberate(user, served, write, tmp_path):
+    user.upload(write(T_CSV, "deliberate.csv")).click("5 Issue")
+    report = served[0] / "calib-work/deliberate/report"
+    assert "Write a condition" in user.type("Test conditions, one on each line", "warm").reads("#alert")
+    user.page.fill("#report_number", "26/114")
+    user.page.keyboard.press("Enter")
+    assert ("Preview, not issued" in user.wait().reads(), report.exists()) == (True, False)
+    first = user.click("Issue revision A").download("Datasheet (PDF)", tmp_path)
+    assert first.name == "26_114-rev-A-datasheet.pdf"
+    user.type("Laboratory", "Ours").click("Preview").click("Issue revision A")
+    assert "Revision A was issued on" in user.reads("#again")
+    assert (report / "datasheet.pdf").read_bytes() == first.read_bytes()
+    user.click("Issue as revision B").type("Laboratory", "Theirs").click("Issue revision B").click(
+        "Issue revision B again"
+    )
+    assert user.page.locator("#revisions b").all_inner_texts() == ["Revision B", "Revision B", "Revision A"]
+    saved = [user.download("Datasheet (PDF)", tmp_path / "all", place) for place in range(3)]
+    assert [each.name for each in saved] == [f"26_114-rev-{each}-datasheet.pdf" for each in ("B", "B-earlier-1", "A")]
+    assert saved[2].read_bytes() == first.read_bytes()
+    whole = zipfile.ZipFile(user.download("All files (ZIP)", tmp_path, 2))
+    assert whole.read("26_114-rev-A/datasheet.pdf") == first.read_bytes()
 
 
 def test_the_comparison_job(user, run, tmp_path):

@@ -213,3 +213,15 @@ def test_a_reissue_does_not_count_its_own_revision_as_a_changed_input(ask, tmp_p
     for revision in "AB":
         ask("work/t/issue", action="make", revision=revision)
     assert "No test and no result has changed." in (tmp_path / "work/t/report/index.html").read_text()
+
+
+def test_each_field_of_the_letterhead_stands_alone(ask, tmp_path):
+    ask(files={"t.csv": T_CSV.encode()})
+    ask("work/t/issue", conditions="Temperature: 23 °C")
+    ask("work/t/issue", title="Lot 7")
+    assert ask("work/t/issue", conditions="warm", name="Our lab")[0] == 400
+    assert ask("work/t/issue", files={"logo.exe": b"1"}, approved_by="Kim")[0] == 400
+    saved = tomllib.loads((tmp_path / "work/t/campaign.toml").read_text(encoding="utf-8"))
+    assert (saved["name"], saved["conditions"]) == ("Lot 7", {"Temperature": "23 °C"})
+    assert saved["lab"] == {"name": "Our lab", "approved_by": "Kim"}
+    assert [ask(f"work/t/{address}")[0] for address in ("file/datasheet.pdf", "file/t.csv?of=..")] == [404, 404]
