@@ -4,6 +4,7 @@ import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
+from itertools import filterfalse
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -78,8 +79,8 @@ def _campaigns(folder: Path, output: Path) -> dict[str, Path]:
     inner = (path for path in sorted(folder.iterdir()) if path.is_dir() and not path.name.startswith((".", "__")))
     found = {
         path.name: path
-        for path in inner
-        if (path / CAMPAIGN_FILE).is_file() or not (path == output or _holds_outputs(path)) or table_files(path)
+        for path in filterfalse(_is_part_of_report, inner)
+        if (path / CAMPAIGN_FILE).is_file() or (path != output and not (path / MANIFEST).exists()) or table_files(path)
     }
     for path in table_files(folder):
         found[path.name if path.stem in found else path.stem] = path
@@ -88,10 +89,11 @@ def _campaigns(folder: Path, output: Path) -> dict[str, Path]:
     return found
 
 
-def _holds_outputs(folder: Path) -> bool:
-    """A report, or a part of one that was written beside the campaigns."""
-    is_part = any(name.startswith(f"{folder.name}/") for name in listed_outputs(folder.parent))
-    return is_part or (folder / MANIFEST).exists() or (folder.name == REVISIONS and any(map(is_kept, folder.iterdir())))
+def _is_part_of_report(folder: Path) -> bool:
+    """Of one that was written beside the campaigns."""
+    if folder.name == REVISIONS and any(map(is_kept, folder.iterdir())):
+        return True
+    return any(name.startswith(f"{folder.name}/") for name in listed_outputs(folder.parent))
 
 
 def _hashes(path: Path) -> dict[str, str]:

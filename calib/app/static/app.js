@@ -98,7 +98,7 @@ function send(form, button) {
   const body = new FormData(form, button);
   for (const field of form.elements) {
     // A value that was refused must not take the next change down with it.
-    if (form.matches("[data-each]") && field.type !== "hidden" && field.dataset.sent === field.value) body.delete(field.name);
+    if (form.matches("[data-each]") && !["hidden", "submit"].includes(field.type) && field.dataset.sent === field.value) body.delete(field.name);
     field.dataset.sent = field.value;
   }
   form.closest("dialog")?.close();
