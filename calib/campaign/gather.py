@@ -49,6 +49,7 @@ class Gathered:
     folder: Path  # in which the files that the campaign names lie
     logo: bytes | None
     standard_tests: tuple[Path, ...] = ()
+    campaign_file: bytes | None = None  # its content
 
     @property
     def title(self) -> str:
@@ -135,9 +136,16 @@ def _plans_and_tests(files: list[_File]) -> tuple[list[Path], list[_File]]:
     return list(plans), [file for file in files if file.path.resolve() not in taken]
 
 
-def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, reading: ReadOptions) -> Gathered:
+def gather(
+    paths: Sequence[Path],
+    material: MaterialSource,
+    by: str | None,
+    reading: ReadOptions,
+    as_issued: bytes | None = None,
+) -> Gathered:
+    """`as_issued` is an earlier content of the campaign's file, to use in its place."""
     settings = _settings_file(paths)
-    campaign, material_file = read_campaign(settings) if settings else (Campaign(), None)
+    campaign, material_file = read_campaign(settings, as_issued) if settings else (Campaign(), None)
     if material is None and campaign.material is None:
         material = _material_beside(paths)
     if material is not None:
@@ -147,13 +155,26 @@ def gather(paths: Sequence[Path], material: MaterialSource, by: str | None, read
     entries, unread = _read(tests, campaign, by, reading)
     if not entries and not plans:
         raise InputError(unread[0][1] if unread else f"There is no test table in {listing(paths)}.")
-    others = [Source(path.name, sha256(path.read_bytes())) for path in (settings, material_file) if path]
+    contents = {path: path.read_bytes() for path in (settings, material_file) if path}
+    contents |= {settings: as_issued} if settings and as_issued is not None else {}
+    others = [Source(path.name, sha256(content)) for path, content in contents.items()]
     inputs = dict.fromkeys([*(replace(entry.table.source, sheet=None, table=None) for entry in entries), *others])
     first = paths[0].resolve()
     name = campaign.name or given.name or (first.parent.name if paths[0] == settings else first.stem)
     home = (settings or files[0].path).parent
     logo = read_logo(named_file(home, campaign.lab.logo)) if campaign.lab.logo else None
-    return Gathered(name, campaign, given, tuple(entries), tuple(unread), tuple(inputs), home, logo, tuple(plans))
+    return Gathered(
+        name,
+        campaign,
+        given,
+        tuple(entries),
+        tuple(unread),
+        tuple(inputs),
+        home,
+        logo,
+        tuple(plans),
+        contents[settings] if settings else None,
+    )
 
 
 def read_logo(path: Path) -> bytes:

@@ -119,6 +119,6 @@ def _report(
         **{name: content.encode() for name, (_, content) in exports.items()},
         RESULTS_FILE: (json_text(results) + "\n").encode(),
         MATERIAL_FILE: run.material.to_toml().encode(),
-        RECIPE_FILE: recipe.to_json(output, asdict(issue)),
+        RECIPE_FILE: recipe.to_json(output, asdict(issue), run.gathered.campaign_file),
     }
     return results, files

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from calib.campaign.gather import gather
 from calib.campaign.jobs import Run
-from calib.campaign.kept import written_in
+from calib.campaign.kept import is_kept, written_in
 from calib.campaign.run import run_campaign
 from calib.campaign.settings import Options
 from calib.campaign.stored import RECIPE_FILE, read_json
@@ -36,9 +36,10 @@ class Recipe:
     by: str | None
     options: Mapping[str, Any]  # those that override the campaign's
     reading: ReadOptions
+    campaign_as_issued: bytes | None = None  # of a kept revision, whose campaign.toml has moved on since
 
     def run(self, while_waiting: Callable[[], object] | None = None) -> Run:
-        gathered = gather(self.paths, self.material, self.by, self.reading)
+        gathered = gather(self.paths, self.material, self.by, self.reading, self.campaign_as_issued)
         merged = gathered.campaign.options.model_dump()
         for name, value in self.options.items():
             merged[name] = {**merged.get(name, {}), **value} if isinstance(value, Mapping) else value
@@ -46,7 +47,7 @@ class Recipe:
         Confidence.chosen(options.confidence, options.reliability or 0.9)
         return run_campaign(gathered, options, while_waiting)
 
-    def to_json(self, folder: Path, issue: Mapping[str, Any]) -> bytes:
+    def to_json(self, folder: Path, issue: Mapping[str, Any], campaign: bytes | None) -> bytes:
         """Paths start from the report's folder, so that data and report can move together."""
 
         material = self.material
@@ -60,13 +61,14 @@ class Recipe:
             "options": self.options,
             "reading": self.reading,
             "issue": issue,
+            "campaign": None if campaign is None else campaign.decode(errors="surrogateescape"),
         }
         return json.dumps(document, indent=1, default=lambda v: sorted(v) if isinstance(v, set) else str(v)).encode()
 
     @classmethod
     def of_report(cls, folder: Path) -> "Recipe":
         stored = read_json(folder / RECIPE_FILE, "paths", "material", "by", "options", "reading")
-        material = stored["material"]
+        material, campaign = stored["material"], stored.get("campaign")
 
         def placed(path: str) -> Path:
             return Path(os.path.normpath(written_in(folder).resolve() / path))
@@ -77,4 +79,5 @@ class Recipe:
             stored["by"],
             stored["options"],
             cast(ReadOptions, stored["reading"]),
+            campaign.encode(errors="surrogateescape") if isinstance(campaign, str) and is_kept(folder) else None,
         )

@@ -142,9 +142,9 @@ class Campaign(Section):
     options: Options = Options()
 
 
-def read_campaign(path: Path) -> tuple[Campaign, Path | None]:
+def read_campaign(path: Path, stored: bytes | None = None) -> tuple[Campaign, Path | None]:
     """The campaign, and the material's file if `material` names one instead of holding the constants."""
-    document, file = parse_toml(path, CAMPAIGN_FORMAT), None
+    document, file = parse_toml(path, CAMPAIGN_FORMAT, stored=stored), None
     if isinstance(document.get("material"), str):
         file = named_file(path.parent, document["material"])
         document["material"] = read_material(file)

@@ -1,5 +1,6 @@
 """Reading hand-typed TOML files into validated models, with errors that name the key and the remedy."""
 
+import io
 import json
 import re
 import tomllib
@@ -54,9 +55,12 @@ class Section(BaseModel):
         return found
 
 
-def parse_toml(path: Path, newest_format: int, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
+def parse_toml(
+    path: Path, newest_format: int, parse_float: Callable[[str], Any] = float, stored: bytes | None = None
+) -> dict[str, Any]:
+    """`stored` is an earlier content of the file, to read in its place."""
     try:
-        with path.open("rb") as stream:
+        with path.open("rb") if stored is None else io.BytesIO(stored) as stream:
             content = stream.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None

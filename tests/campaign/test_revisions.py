@@ -63,6 +63,17 @@ def test_each_revision_is_kept_whole_and_verifies_after_a_move(issue, tmp_path):
     assert [calib.verify_report(tmp_path / "moved/r" / at)["problems"] for at in ("", "revisions/A")] == [[], []]
 
 
+def test_a_kept_revision_verifies_with_its_campaign_as_it_was(issue, write, tmp_path):
+    settings = write('name = "Prüfung"\n[lab]\nrevision = "A"\n'.encode("cp1252"), "data/campaign.toml")
+    out = issue(source=settings)
+    settings.write_text('[lab]\nrevision = "B"\n[[exclude]]\nspecimen = "row 3"\nreason = "grip"\n')
+    assert calib.verify_report(out)["cause"] == "inputs"
+    issue(source=settings)
+    assert [calib.verify_report(out / at)["problems"] for at in ("", "revisions/A", "revisions/B")] == [[], [], []]
+    write(T_CSV + "\n", "data/t.csv")
+    assert calib.verify_report(out / "revisions/A")["problems"] == ["The input t.csv has changed."]
+
+
 def test_a_revision_issued_again_warns_and_keeps_the_earlier_one(issue, run, tmp_path):
     issue("A")
     second, of_a = files(out := issue("B", exclude="row 3")), replaced(out)
