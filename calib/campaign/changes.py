@@ -10,7 +10,6 @@ from calib.campaign.settings import CAMPAIGN_FILE
 from calib.campaign.stored import result_from
 from calib.core.results import Result
 from calib.report.document import Grid
-from calib.report.wording import in_words
 
 MOST_CHANGES = 8
 Stored = dict[str, Any]
@@ -49,7 +48,7 @@ def statements(results: Mapping[str, Any]) -> Stored:
     for each in results["results"]:
         # A result of an older version may lack what a summary needs. Its values then count as new.
         with suppress(KeyError, TypeError):
-            result, subject = result_from(each), in_words(each["subject"])
+            result, subject = result_from(each), each["subject"]
             for label, text in _values(result):
                 values.setdefault(f"{label} ({subject})" if subject else label, text)
             for row in (

@@ -55,7 +55,9 @@ def report_document(run: Run, lab: Letterhead) -> Document:
         main=main,
         specimens=specimen_tables(run),
         calculators=calculators(run, main),
-        names={entry.title: entry.label for entry in run.gathered.entries},
+        titles={found.series.subject: found.series.title(units) for found in run.findings},
+        whole_tables=tuple(entry.title for entry in run.gathered.entries),
+        units=units,
         paper=run.options.paper or ("letter" if units == "us" else "a4"),
     )
 

@@ -21,7 +21,7 @@ from calib.loaders.read import Purpose, read_tables
 from calib.loaders.sources import TABLE_SUFFIXES
 from calib.material.schema import Material
 from calib.material.sources import MaterialSource, as_material
-from calib.report.wording import capital
+from calib.report.wording import capital, file_title
 
 MATERIAL_FILE = "material.toml"
 
@@ -35,7 +35,7 @@ class Entry:
     @property
     def label(self) -> str:
         """A file's name, where it stands for a title, is written as words."""
-        return self.title.replace("_", " ") if self.title == Path(self.table.source.name).stem else self.title
+        return file_title(self.title) if self.title == Path(self.table.source.name).stem else self.title
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,9 @@ class Gathered:
             return named
         last_first = sorted(self.entries, key=lambda entry: entry.table.kind == CONSTANT_AMPLITUDE)
         titles = {entry.table.heading for entry in last_first if entry.table.kind == last_first[0].table.kind}
-        return titles.pop() if len(titles) == 1 and all(titles) else capital(self.name.replace("_", " "))
+        if len(titles) == 1 and all(titles):
+            return titles.pop()
+        return self.name if (words := file_title(self.name)) == self.name else capital(words)
 
     @property
     def conditions(self) -> dict[str, str]:

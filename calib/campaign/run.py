@@ -1,7 +1,6 @@
 """Running every analysis that a campaign's tables allow, curves first, and assembling the material."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from calib.analyses.record import Scope
 from calib.campaign.applications import applied, for_case
@@ -133,10 +132,9 @@ def _sequences(run: Run, together: list[Series], curves: list[Finding]) -> None:
         alike_in_curves.setdefault(tuple(map(id, choice.curves)), []).append((series, choice))
     for pairs in alike_in_curves.values():
         (first, choice), more = pairs[0], tuple(series.table for series, _ in pairs[1:])
-        subject = " and ".join(series.subject for series, _ in pairs if series.subject)
         run.offer(
             Scope.SEQUENCES,
-            replace(first, words=(subject,)),
+            first.named_after(series for series, _ in pairs),
             choice.material,
             more=more,
             curve=next((each.line_in_strain for _, each in pairs if each.line_in_strain), None),

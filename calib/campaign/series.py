@@ -2,15 +2,25 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from calib.campaign.gather import Entry
 from calib.core.load_ratio import LoadRatio
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.core.text import Text, items, render, text
 from calib.loaders.geometry import smooth_rows
 from calib.loaders.ratios import LEAST_SERIES, series_in_use
 from calib.loaders.selection import split
+from calib.report.wording import customer
 
 LEAST_WANDERING = 8  # specimens; fewer at a ratio that wanders are chance neighbours, and no series
+
+
+class NamePart(NamedTuple):
+    """A table, a group or a load ratio in the name of a series."""
+
+    key: str  # in files and options
+    title: str | Text  # for a customer
 
 
 @dataclass(frozen=True)
@@ -18,24 +28,41 @@ class Series:
     """Tests of one table, and of one group and one load ratio unless it spans them all."""
 
     entry: Entry
-    words: tuple[str, ...]  # that tell it from the others
+    words: tuple[NamePart, ...]  # that tell it from the others
     table: Table
     group: str | None = None
     ratio: LoadRatio | None = None
 
     @classmethod
     def of(cls, entry: Entry, is_named: bool) -> "Series":
-        return cls(entry, (entry.title,) if is_named else (), entry.table)
+        return cls(entry, (NamePart(entry.title, entry.label),) if is_named else (), entry.table)
 
     @property
     def subject(self) -> str:
-        return ", ".join(self.words)
+        return ", ".join(part.key for part in self.words)
+
+    def title(self, units: str = "si") -> str:
+        """The subject as a customer reads it."""
+        return render(self._title, customer(units))
+
+    @property
+    def _title(self) -> Text:
+        return text("{parts}", parts=items(part.title for part in self.words))
+
+    def named_after(self, every: Iterable["Series"]) -> "Series":
+        named = [series for series in every if series.words]
+        titles = items((series._title for series in named), most=len(named), separator=" and ")
+        part = NamePart(" and ".join(series.subject for series in named), text("{titles}", titles=titles))
+        return replace(self, words=(part,) if named else ())
+
+    def _and(self, key: str, title: Text | None = None) -> tuple[NamePart, ...]:
+        return (*self.words, NamePart(key, title or key))
 
     def groups(self) -> list["Series"]:
         if (by := self.entry.by) is None:
             return [self]
         return [
-            replace(self, words=(*self.words, f"{by} = {group}"), table=table, group=group)
+            replace(self, words=self._and(f"{by} = {group}"), table=table, group=group)
             for group, table in split(self.table, by).items()
         ]
 
@@ -44,7 +71,7 @@ class Series:
         if len(found) < 2:
             return [replace(self, ratio=next(iter(found), None))]
         return [
-            replace(self, words=(*self.words, str(ratio)), table=self.table.take(rows, str(ratio)), ratio=ratio)
+            replace(self, words=self._and(str(ratio), ratio.text), table=self.table.take(rows, str(ratio)), ratio=ratio)
             for ratio, rows in found.items()
         ]
 
@@ -53,7 +80,7 @@ class Series:
             return self
         if not (rows & self.table.in_use).any():
             return None
-        words = (*self.words, "smooth") if says_so else self.words
+        words = self._and("smooth") if says_so else self.words
         return replace(self, words=words, table=self.table.take(rows, "smooth specimens"))
 
     @property

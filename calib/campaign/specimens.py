@@ -18,7 +18,7 @@ from calib.loaders.programmes import block_tests
 from calib.report.document import Cell, Grid, Standing
 from calib.report.numbers import cell
 from calib.report.typeset import figure, printed, sub
-from calib.report.wording import capital, for_customer
+from calib.report.wording import capital
 
 _HEADINGS = {
     "max_stress": "Maximum stress",
@@ -63,7 +63,7 @@ def _grid(lines: list[Line]) -> Grid:
     series = {line["Series"].text for line in lines if "Series" in line}
     headers = [name for name in headers if name != "Series" or len(series) > 1]
     rows = tuple(tuple(line.get(name, Cell("")) for name in headers) for line in lines)
-    return Grid(capital(series.pop()) if len(series) == 1 else "", tuple(headers), rows)
+    return Grid(series.pop() if len(series) == 1 else "", tuple(headers), rows)
 
 
 def _verdicts(run: Run, entry: Entry) -> dict[tuple[int, str], Row]:
@@ -163,7 +163,7 @@ def _outcome(table: Table, index: int, verdict: Mapping[str, Any]) -> str:
         verdict["note"] if verdict.get("status") == "excluded" and not verdict.get("outside_rule") else ""
     )
     if reason:
-        return f"left out: {reason if table.excluded[index] else for_customer(reason)}"
+        return f"left out: {reason}"
     if table.kind == CRACK_GROWTH or (table.kind == MULTIAXIAL and "cycles" not in table.numbers):
         return "used"
     outcome = "runout" if table.runout[index] else "failed"

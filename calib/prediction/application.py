@@ -215,6 +215,12 @@ class Application:
         return max(min(lives) - self.case.spent, 0.0) if lives else None, " ".join(self._design.sentences)
 
     @property
+    def basis(self) -> dict[str, Any]:
+        """The conventions of the two lives, where they are not the usual ones."""
+        declared = {} if self._curve.probability == 0.5 else {"curve_probability": self._curve.probability}
+        return declared | ({"mean_stress_credit": False} if NO_CREDIT in self._design.sentences else {})
+
+    @property
     def constants_text(self) -> str:
         return ", ".join(f"{key} = {value:.4g}" for key, value in self.rule.values.items() if (key, value) != ("a", 1))
 

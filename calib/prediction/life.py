@@ -122,6 +122,7 @@ def _result(
             "compression": case.compression,
             "prior_cycles": case.spent,
             **case.design.confidence.conventions(),
+            **applied.basis,
         },
         units=dict.fromkeys(("stress_amplitude", "mean_stress", "equivalent_amplitude"), "MPa"),
     )

@@ -66,7 +66,7 @@ class Summary:
     """What an analysis found, for a reader who does not know calib. Its texts may hold the marks of `typeset`."""
 
     title: str
-    sentences: tuple[str, ...]
+    sentences: tuple[str, ...]  # the first can stand alone, where there is no room for more
     equations: tuple[Math, ...] = ()
     equation_labels: tuple[str, ...] = ()
     values: tuple[Value, ...] = ()
@@ -76,6 +76,8 @@ class Summary:
     picture: str = ""  # the name of the one that shows the finding
     diagnostics: tuple[str, ...] = ()  # the names of those that check it
     methods: tuple[str, ...] = ()
+    details: tuple[Grid, ...] = ()  # tables that never stand on the first page
+    says: tuple[str, ...] = ()  # the codes of the warnings that its sentences hold already
 
     @property
     def text(self) -> str:
@@ -178,7 +180,9 @@ class Document:
     notes: tuple[str, ...] = ()  # on what the material holds
     specimens: tuple[Grid, ...] = ()  # each once
     calculators: tuple[Calculator, ...] = ()
-    names: Mapping[str, str] = field(default_factory=dict)  # for the tables that are known by their file's name
+    titles: Mapping[str, str] = field(default_factory=dict)  # what a customer reads for each chapter's subject
+    whole_tables: tuple[str, ...] = ()  # the subjects that only name a table
+    units: str = "si"
     paper: str = "a4"
     overview: Grid | None = None  # all that a campaign with several kinds of test found
 

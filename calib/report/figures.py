@@ -19,7 +19,7 @@ from matplotlib.textpath import text_to_path
 from calib.core.errors import InputError
 from calib.report.document import Picture
 from calib.report.drawing import SPECIMENS
-from calib.report.fonts import font_for
+from calib.report.fonts import OWN_FAMILY, families_for
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
@@ -41,6 +41,7 @@ _METADATA: dict[str, dict[str, None]] = {
 _WRITING: dict[str, dict[str, Any]] = {"png": {"pil_kwargs": {"compress_level": 1}}}
 _NOT_OF_STYLE = ("backend", "interactive")
 _in_style = ContextVar("in_style", default=False)
+NO_FONT = "Warning: no installed font has all the letters of these names."
 _LONGEST_LABEL = 60
 _LEGEND_ROW = 0.19  # inches
 _PAGE_WIDTH = 176  # mm
@@ -79,12 +80,20 @@ def figure_of(picture: Picture, page_height: float | None = None) -> Figure:
         figure.set_figheight(height + _LEGEND_ROW * rows)
         if picture.simulated:
             axes.set_title("Simulated data", loc="right", y=1, color="#B34700", fontsize=9.5, fontweight="bold")
-        texts = [*axes.texts, axes.xaxis.label, axes.yaxis.label, *(t for each in figure.legends for t in each.texts)]
-        for text in texts:
-            if (font := font_for(text.get_text())) is not None:
-                text.set_fontproperties(FontProperties(fname=font, size=text.get_fontsize()))
-        _lay_out(figure, rows, picture.simulated)
+        if not (is_legible := _choose_fonts(figure)):
+            axes.set_title(NO_FONT, loc="left", y=1, color="#B34700", fontsize=7.5)
+        _lay_out(figure, rows, picture.simulated or not is_legible)
     return figure
+
+
+def _choose_fonts(figure: Figure) -> bool:
+    """Whether every letter has one."""
+    axes = figure.axes[0]
+    texts = [*axes.texts, axes.xaxis.label, axes.yaxis.label, *(t for each in figure.legends for t in each.texts)]
+    chosen = [families_for(text.get_text()) for text in texts]
+    for text, families in zip(texts, chosen, strict=True):
+        text.set_fontfamily(families or OWN_FAMILY)
+    return all(chosen)
 
 
 def _add_legend(figure: Figure, most_columns: int) -> int:

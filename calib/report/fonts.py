@@ -1,20 +1,23 @@
-"""A font of the computer for text that matplotlib's own cannot draw, such as Chinese or Japanese."""
+"""Fonts of the computer for letters that matplotlib's own cannot draw, such as Chinese or Japanese."""
 
 import re
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from matplotlib.font_manager import findSystemFonts
+from matplotlib.font_manager import findfont, findSystemFonts, fontManager
 from matplotlib.ft2font import FT2Font
 
-_EAST_ASIAN = re.compile("[\u2e80-\ud7ff\uf900-\uffef]")
+OWN_FAMILY = "DejaVu Sans"
 _UNWANTED = re.compile(r"(?i)bold|serif|light|thin|black|italic|lastresort")
 
 
-def font_for(text: str) -> str | None:
-    letters = frozenset(_EAST_ASIAN.findall(text))
-    return _with(letters) if letters else None
+def families_for(text: str) -> list[str] | None:
+    """The font families that draw this text between them, or None if some letter is in none."""
+    if text.isascii():
+        return [OWN_FAMILY]
+    families = [OWN_FAMILY, *(_family_with(letter) for letter in text if letter.isprintable())]
+    return None if None in families else list(dict.fromkeys(filter(None, families)))
 
 
 @cache
@@ -27,10 +30,19 @@ def _installed() -> list[str]:
 
 
 @cache
-def _with(letters: frozenset[str]) -> str | None:
+def _family_with(letter: str) -> str | None:
+    if FT2Font(findfont(OWN_FAMILY)).get_char_index(ord(letter)):
+        return OWN_FAMILY
     for path in _installed():
         with suppress(OSError, RuntimeError):
-            font = FT2Font(path)
-            if all(font.get_char_index(ord(letter)) for letter in {*letters, "A"}):
-                return path
+            if FT2Font(path).get_char_index(ord(letter)) and "lastresort" not in path.lower():
+                return _registered(path)
     return None
+
+
+@cache
+def _registered(path: str) -> str:
+    """matplotlib's list of fonts is cached, and misses those that were installed since."""
+    known = len(fontManager.ttflist)
+    fontManager.addfont(path)
+    return str(fontManager.ttflist[known].name)

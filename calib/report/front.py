@@ -1,14 +1,11 @@
 """A report as its reader gets it: the first page with the answer, and a short section for each further result."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from calib.core.accounts import NOT_FOR_DESIGN
 from calib.core.errors import listing
-from calib.report.document import SPECIMEN_COUNT, Cell, Chapter, Document, Grid, Picture, Standing, Summary, Value
-from calib.report.typeset import printed
-from calib.report.wording import capital, for_customer, in_words
+from calib.report.document import SPECIMEN_COUNT, Cell, Chapter, Document, Grid, Picture, Standing, Summary
+from calib.report.wording import said
 
 STATEMENT = (
     "The values hold for the tested range, load ratio and specimen. They include no safety factor, and no conformity "
@@ -18,7 +15,6 @@ ROOM_FOR_WARNINGS = 900  # letters
 MOST_MENTIONED = 3
 MOST_CHANGES = 8  # rows on the first page
 _ROOM = 196  # mm between the letterhead and the signatures
-Names = Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -69,46 +65,18 @@ class Front:
         return (*self.warnings[:-1], *self.later_warnings) if self.later_warnings else self.warnings
 
 
-def _from_its_tables(chapter: Chapter) -> Summary:
-    """For an analysis that has written no summary."""
-    rows = chapter.constants.rows if chapter.constants else ()
-    values = tuple(
-        Value(
-            "",
-            capital(in_words(meaning.text)),
-            f"{printed(value.rounded or value.text)} {unit.text}".strip(),
-            in_words(limits.rounded or limits.text),
-        )
-        for _, meaning, value, unit, _, limits in rows
-    )
-    title = in_words(chapter.title.removesuffix(f": {chapter.subject}"))
-    return Summary(
-        title, (for_customer(chapter.lead),), values=values, methods=tuple(map(for_customer, chapter.methods))
-    )
-
-
 def _section(chapter: Chapter, document: Document) -> Section:
-    summary, names = chapter.summary or _from_its_tables(chapter), document.names
-    summary = replace(
-        summary,
-        sentences=tuple(in_words(each, names) for each in summary.sentences),
-        title=in_words(summary.title, names),
-    )
+    summary = chapter.summary or Summary(chapter.title, (chapter.lead,))
     alike = [each for each in document.chapters if each.summary and each.summary.title == summary.title]
-    is_named = chapter.subject and (len(alike) != 1 or chapter.subject not in names)
-    title = f"{summary.title}: {in_words(chapter.subject, names)}" if is_named else summary.title
-    return Section(chapter, title, summary, _for_customer(chapter.warnings, names, " ".join(summary.sentences)))
+    is_named = chapter.subject and alike and (len(alike) > 1 or chapter.subject not in document.whole_tables)
+    title = f"{summary.title}: {_subject(chapter, document)}" if is_named else summary.title
+    # The banner says that data are simulated.
+    warnings = (said(each) for each in chapter.notices if each.code not in ("simulated", *summary.says))
+    return Section(chapter, title, summary, tuple(dict.fromkeys(filter(None, warnings))))
 
 
-def _for_customer(messages: Iterable[str], names: Names, said: str) -> tuple[str, ...]:
-    """The banner says that data are simulated."""
-    texts = (for_customer(message, names) for message in messages if not message.endswith(NOT_FOR_DESIGN))
-    return tuple(dict.fromkeys(_as_sentence(text) for text in texts if text and text not in said))
-
-
-def _as_sentence(text: str) -> str:
-    """A symbol or a specimen's name keeps its case."""
-    return capital(text) if re.match(r"[a-z']{2,}[ ,]", text) else text
+def _subject(chapter: Chapter, document: Document) -> str:
+    return document.titles.get(chapter.subject, chapter.subject)
 
 
 def _bearing_on(main: Section, others: list[Section], document: Document) -> Iterator[str]:
@@ -116,10 +84,10 @@ def _bearing_on(main: Section, others: list[Section], document: Document) -> Ite
     yield from main.warnings
     compared = [each for each in others if each.chapter.subject in main.chapter.compares]
     for text in dict.fromkeys(text for each in compared for text in each.warnings):
-        names = [in_words(each.chapter.subject, document.names) for each in compared if text in each.warnings]
+        names = [_subject(each.chapter, document) for each in compared if text in each.warnings]
         yield text if len(names) == len(compared) > 1 else f"{listing(names, most=4)}: {text}"
     for what, why in document.not_run:
-        yield f"Not evaluated: {for_customer(f'{what}. {why}', document.names)}"
+        yield f"Not evaluated: {what}. {why if isinstance(why, str) else said(why, document.units)}"
 
 
 def front_of(document: Document) -> Front:
@@ -137,7 +105,7 @@ def front_of(document: Document) -> Front:
         if each.chapter.standing is Standing.ASKED and each.chapter.subject not in main.chapter.compares
     ]
     mentions = tuple(
-        f"{each.title}. {each.summary.sentences[0].partition('. ')[0].rstrip('.')}."
+        f"{each.title}. {each.summary.sentences[0]}"
         for each in mentioned[:MOST_MENTIONED]
         if each.finding and not document.overview
     )

@@ -17,7 +17,7 @@ def number_text(value: float | None, digits: int = 4) -> str:
     rounded = float(f"{value:.{digits}g}")
     if rounded != value and abs(value) < _LARGEST_COUNT and (2 * value) % 1 == 0:  # rainflow counts in halves
         return f"{value:.13g}"
-    if not 1e-4 <= abs(rounded) < 1e7:
+    if not 1e-4 <= abs(rounded) < 1e9:
         mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
         return f"{mantissa.rstrip('0').rstrip('.') if '.' in mantissa else mantissa}e{int(exponent)}"
     if rounded == round(rounded) == value:

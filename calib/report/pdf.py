@@ -17,7 +17,6 @@ from calib.report.document import Document, Grid, Picture, Standing
 from calib.report.figures import Drawn
 from calib.report.front import STATEMENT, Front, Section, front_of
 from calib.report.typeset import runs
-from calib.report.wording import in_words
 
 PAPERS = {"a4": "a4", "letter": "us-letter"}
 _TEMPLATES = ("datasheet.typ", "parts.typ")
@@ -69,7 +68,7 @@ def _specimens(grid: Grid) -> Grid:
 def _picture(section: Section, picture: Picture | None) -> dict[str, str] | None:
     if picture is None:
         return None
-    return {"file": f"{section.chapter.key}-{picture.name}.svg", "caption": in_words(picture.caption)}
+    return {"file": f"{section.chapter.key}-{picture.name}.svg", "caption": picture.caption}
 
 
 def _section(section: Section) -> dict[str, Any]:
@@ -82,6 +81,7 @@ def _section(section: Section) -> dict[str, Any]:
         "picture": _picture(section, section.picture),
         "equations": [{"typst": each.typst, "label": label} for each, label in labelled if each],
         "tables": list(map(_grid, section.tables)),
+        "details": list(map(_grid, summary.details)),
         "warnings": section.warnings,
     }
 
@@ -91,7 +91,7 @@ def _appendix(front: Front) -> dict[str, Any]:
     diagnostics = (each for each in front.main.chapter.pictures if each.name in front.main.summary.diagnostics)
     return {
         "diagnostics": [_picture(front.main, each) for each in diagnostics],
-        "methods": list(dict.fromkeys(in_words(text) for each in sections for text in each.summary.methods)),
+        "methods": list(dict.fromkeys(text for each in sections for text in each.summary.methods)),
         "references": list(dict.fromkeys(source for each in sections for source in each.chapter.references)),
     }
 

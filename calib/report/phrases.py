@@ -6,11 +6,12 @@ import numpy as np
 
 from calib.core.errors import counted
 from calib.core.results import Parameter, Result, Row, column_of
+from calib.core.text import render
 from calib.loaders.levels import LEVEL_NAMES
 from calib.report.document import SPECIMEN_COUNT, Cell, Grid, Value
 from calib.report.numbers import percent, to_uncertainty
-from calib.report.typeset import figure, printed, span, sub
-from calib.report.wording import capital, in_words
+from calib.report.typeset import figure, life_figure, life_span, printed, span, sub
+from calib.report.wording import capital, customer
 
 LEVEL_SYMBOLS = {
     "stress_amplitude": sub("σ", "a"),
@@ -29,7 +30,8 @@ OPEN = "not determined"
 
 
 def level_name(result: Result) -> str:
-    return LEVEL_NAMES[result.conventions["level"]].removesuffix(" (kind not stated)")
+    level = str(result.conventions["level"])
+    return level if level in ("stress", "strain", "load") else LEVEL_NAMES[level]
 
 
 def with_unit(text: str, unit: str) -> str:
@@ -41,6 +43,8 @@ def heading(name: str, unit: str) -> str:
 
 
 def _rounded(own: Parameter, value: float | None) -> str:
+    if own.unit == "cycles":
+        return life_figure(value, 2)
     if value is None or own.value is None or abs(value) >= 1e5 or value == 0:
         return figure(value, 2)
     doubt = own.stderr and max(own.stderr, abs(value - own.value) / 10, abs(own.value) * FINEST)
@@ -48,26 +52,29 @@ def _rounded(own: Parameter, value: float | None) -> str:
 
 
 def estimate(own: Parameter) -> str:
-    return (
-        OPEN
-        if own.value is None
-        else figure(own.value)
-        if own.fixed or abs(own.value) >= 1e5
-        else _rounded(own, own.value)
-    )
+    if own.value is None:
+        return OPEN
+    if own.unit == "cycles":
+        return life_figure(own.value)
+    return figure(own.value) if own.fixed or abs(own.value) >= 1e5 else _rounded(own, own.value)
+
+
+def _span(low: float | None, high: float | None, unit: str, digits: int = 3) -> str:
+    return (life_span if unit == "cycles" else span)(low, high, digits)
 
 
 def limits(own: Parameter) -> str:
     if own.fixed:
         return "fixed"
     if own.lower is None or own.upper is None:
-        return "" if own.value is None and own.lower == own.upper else span(own.lower, own.upper, 2)
+        return "" if own.value is None and own.lower == own.upper else _span(own.lower, own.upper, own.unit, 2)
     return f"{_rounded(own, own.lower)} to {_rounded(own, own.upper)}"
 
 
 def stated(own: Parameter) -> str:
     """Such as "8.39 (7.87 to 8.91)"."""
-    return f"{with_unit(estimate(own), own.unit)} ({limits(own).replace('open', 'interval open')})"
+    is_open = not own.fixed and own.lower is None and own.upper is None
+    return f"{with_unit(estimate(own), own.unit)} ({'no interval' if is_open else limits(own)})"
 
 
 def value(symbol: str, meaning: str, own: Parameter) -> Value:
@@ -114,17 +121,17 @@ def tested(
     used = [row for row in rows if row["status"] != "excluded"]
     for key, (label, unit, factor) in ranges.items():
         if np.isfinite(found := factor * column_of(used, key)).any():
-            facts.append((capital(label), with_unit(span(np.nanmin(found), np.nanmax(found)), unit)))
+            facts.append((capital(label), with_unit(_span(np.nanmin(found), np.nanmax(found), unit), unit)))
     return tuple(facts)
 
 
 def ratio_of(result: Result) -> str:
     if has_warning(result, "mixed-ratios"):
         return "several, pooled"
-    words = in_words(result.conventions.get("tested_at", "not stated"))
-    if words.endswith("not stated"):
+    ratio = result.load_ratio
+    if ratio is None or (np.isnan(ratio.value) and not ratio.words):
         return "not stated"
-    return words.replace("stress ratio ", "R = ").replace("strain ratio ", f"{sub('R', 'ε')} = ")
+    return render(ratio.text, customer("us" if "ksi" in result.units.values() else "si"))
 
 
 def tally(rows: Sequence[Row]) -> str:

@@ -11,6 +11,7 @@ LOWERED, RAISED, LEVEL = "\ue000", "\ue001", "\ue002"
 _MARKED = re.compile(f"([{LOWERED}{RAISED}])([^{LOWERED}{RAISED}{LEVEL}]*){LEVEL}")
 _RAISED_DIGITS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 LARGEST_PLAIN = 1e5
+LONGEST_PLAIN_LIFE = 1e3
 
 
 def sub(symbol: str, index: str) -> str:
@@ -41,28 +42,33 @@ def printed(text: str) -> str:
     return power if mantissa == "1" else f"{mantissa.replace('-', '−')} × {power}"
 
 
-def figure(value: float | None, digits: int = 3) -> str:
-    """Rounded to significant digits. Lives from 100,000 on are written with a power of ten."""
+def figure(value: float | None, digits: int = 3, plain_below: float = LARGEST_PLAIN) -> str:
+    """Rounded to significant digits, with a power of ten if it is large."""
     if value is None or not math.isfinite(value):
         return UNKNOWN
     rounded = float(f"{value:.{digits}g}")
-    if abs(rounded) < LARGEST_PLAIN:
+    if abs(rounded) < plain_below:
         return printed(number_text(rounded if abs(rounded) >= 10 ** (digits - 1) else value, digits))
     mantissa, exponent = f"{rounded:.{digits - 1}e}".split("e")
     return printed(f"{float(mantissa):g}e{exponent}")
 
 
-def span(low: float | None, high: float | None, digits: int = 3) -> str:
-    if low is None or high is None:
-        return (
-            "open"
-            if low == high
-            else f"above {figure(low, digits)}"
-            if high is None
-            else f"below {figure(high, digits)}"
-        )
-    ends = dict.fromkeys([figure(low, digits), figure(high, digits)])
-    return " to ".join(ends)
+def life_figure(cycles: float | None, digits: int = 3) -> str:
+    """Lives span decades, so they take a power of ten early, and look alike in a column or a sentence."""
+    return figure(cycles, digits, LONGEST_PLAIN_LIFE)
+
+
+def span(low: float | None, high: float | None, digits: int = 3, plain_below: float = LARGEST_PLAIN) -> str:
+    if low is not None and high is not None and max(abs(low), abs(high)) >= plain_below:
+        plain_below = LONGEST_PLAIN_LIFE
+    ends = [figure(each, digits, plain_below) for each in (low, high)]
+    if low is None:
+        return "open" if high is None else f"below {ends[1]}"
+    return f"above {ends[0]}" if high is None else " to ".join(dict.fromkeys(ends))
+
+
+def life_span(low: float | None, high: float | None, digits: int = 3) -> str:
+    return span(low, high, digits, LONGEST_PLAIN_LIFE)
 
 
 def joined(*parts: Math | str) -> Math:
@@ -82,8 +88,12 @@ def words(text: str) -> Math:
     return Math(f'"{text}"', text)
 
 
-def amount(value: float, unit: str = "", digits: int = 4) -> Math:
-    text = figure(value, digits)
+def life_amount(cycles: float) -> Math:
+    return amount(cycles, plain_below=LONGEST_PLAIN_LIFE)
+
+
+def amount(value: float, unit: str = "", digits: int = 4, plain_below: float = LARGEST_PLAIN) -> Math:
+    text = figure(value, digits, plain_below)
     plain, _, raised = re.split(r"(10(?=[⁻⁰¹²³⁴-⁹]))", text) if re.search("[⁰¹²³⁴-⁹]", text) else (text, "", "")
     exponent = raised.translate({new: old for old, new in _RAISED_DIGITS.items()})
     typst = plain.replace("−", "-").replace("×", "times") + (f"10^({exponent})" if raised else "")

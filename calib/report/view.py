@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from calib.core.results import Parameter, Result, Row
 from calib.report.document import Cell, Chapter, Grid, Picture, Summary
 from calib.report.numbers import UNKNOWN, cell, interval_text, number_text, percent, to_uncertainty
+from calib.report.typeset import unmarked
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,7 +56,7 @@ class View:
     tables: Sequence[Listing] = ()
     specimens: Sequence[Listing] = ()
     drawings: Sequence[Drawing] = ()
-    methods: Sequence[str] = ()
+    methods: Sequence[str] = ()  # what the summary's methods leave out
     references: Sequence[str] = ()
     summary: Callable[[], Summary] | None = None
     shown: Result | None = None  # for the tables and figures, if their levels are not of the fitted kind
@@ -74,6 +75,7 @@ def design_name(result: Result) -> str:
 def chapter_of(result: Result, view: View, key: str = "", subject: str = "") -> Chapter:
     key, shown = key or result.analysis, view.shown or result
     simulated = any(source.simulated for source in result.inputs) or any(n.code == "simulated" for n in result.warnings)
+    summary = view.summary() if view.summary else None
     return Chapter(
         key=key,
         title=f"{view.title}: {subject}" if subject else view.title,
@@ -84,10 +86,10 @@ def chapter_of(result: Result, view: View, key: str = "", subject: str = "") -> 
         pictures=tuple(Picture(d.name, d.caption, partial(_draw, d, shown), simulated) for d in view.drawings),
         tables=_grids(shown, view.tables),
         specimens=_grids(shown, view.specimens),
-        methods=tuple(view.methods),
+        methods=(*map(unmarked, summary.methods if summary else ()), *view.methods),
         references=tuple(view.references),
         subject=subject,
-        summary=view.summary() if view.summary else None,
+        summary=summary,
         interval=f"{percent(result.conventions.get('confidence', 0.95))} interval",
     )
 

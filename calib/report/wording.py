@@ -1,10 +1,12 @@
-"""The names that a customer reads for calib's own, and warnings without the advice that is for calib's user."""
+"""How a customer reads calib's own names, numbers and warnings."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from string import Formatter
 
+from calib.core.notices import Notice
+from calib.core.text import Audience, Items, Term, Text, render
 from calib.models import forms
-from calib.report.typeset import printed, sub
+from calib.report.typeset import figure, printed, sub
 
 RULES = {
     "miner": "Miner's rule",
@@ -41,6 +43,9 @@ SYMBOLS = {
     "gamma": "γ",
     "alpha": "α",
     "beta": "β",
+    "sigma": "σ",
+    "zeta": "ζ",
+    "phi": "φ",
     "sigma_f": sub("σ′", "f"),
     "epsilon_f": sub("ε′", "f"),
     "S_max": sub("S", "max"),
@@ -59,10 +64,7 @@ SYMBOLS = {
     "Σ_W": sub("Σ", "W"),
     **{f"P_{letter}": sub("P", letter) for letter in "MJQ"},
 }
-_NOT_WORDS = {name: title for name, title in (RULES | FORMS).items() if name not in ("functional", "combined")}
-_NAMES = {
-    **_NOT_WORDS,
-    **SYMBOLS,
+CRITERIA = {
     "findley": "Findley's criterion",
     "papadopoulos": "Papadopoulos's criterion",
     "crossland-torsion": "Crossland's criterion on the torsion curve",
@@ -70,12 +72,86 @@ _NAMES = {
     "von-mises": "von Mises's amplitude",
     "crossland": "Crossland's criterion",
     "sines": "Sines's criterion",
-    "calib": "the evaluation",
+    "plane": "the critical plane",
 }
-_FOR_THE_USER = re.compile(r"(?<![\w-])--[a-z]|`|\[\[?[a-z_]+\]|\.toml\b|\bWrite \"|\bAdd a column")
-_QUOTED = re.compile(r'("[^"]*")')
-_WORD = re.compile(r"(?<![\w.-])(?:[^\W\d][\w-]*\w(?![\w-]|\.\w)|-?\d+(?:\.\d+)?e[-+]?\d+\b|-inf\b|-\d)")
-_OWN_NAME = re.compile(r"(?:[a-z]+\d?_)+(?:[a-z]+\d?|[12])(?:_MPa)?")
+PATHS = {"stress": "the S-N curve", "strain": "the strain-life curve", "hybrid": "the S-N and strain-life curves"}
+_PEOPLE = ("goodman", "gerber", "soderberg", "morrow", "walker", "weibull", "peterson", "neuber")
+_WORDS = {
+    **RULES,
+    **FORMS,
+    **CRITERIA,
+    **{name: name.capitalize() for name in _PEOPLE},
+    "swt": CORRECTIONS["swt"],
+    "stress ratio": "R =",
+    "strain ratio": f"{sub('R', 'ε')} =",
+    "max_stress": "maximum stress",
+    "min_stress": "minimum stress",
+    "knee_stress": "strength at the knee",
+    "knee_cycles": "life at the knee",
+    "limit_scatter": "scatter of the fatigue limit",
+    "transition_cycles": "transition life",
+    "finite_life_slope": "slope k",
+    "phase_deg": "phase",
+}
+_LEAST_POWER = 1e4  # in a warning, which does not know whether a number is a life
+
+
+class _Titles(Mapping[str, str]):
+    """A name without a title is written as words."""
+
+    _known = _WORDS | SYMBOLS
+
+    def __getitem__(self, name: str) -> str:
+        return self._known.get(name) or name.removesuffix("_MPa").replace("_", " ")
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._known)
+
+    def __len__(self) -> int:
+        return len(self._known)
+
+
+TITLES = _Titles()
+
+
+def customer(units: str = "si") -> Audience:
+    """The reader of a datasheet: titles for calib's names, typeset numbers, and no advice."""
+    return Audience(takes=lambda advice: False, number=_number, terms=TITLES, units=units)
+
+
+def _number(plain: str) -> str:
+    """No digit is lost, so a large number gets a power of ten only if it is round."""
+    try:
+        value = float(plain)
+    except ValueError:  # a share with its per cent sign
+        return plain.replace("-", "−")
+    if abs(value) == float("inf"):
+        return "∞" if value > 0 else "−∞"
+    if abs(value) >= _LEAST_POWER and float(f"{value:.4g}") == value:
+        return figure(value, 4, _LEAST_POWER)
+    return printed(f"{value:.12g}" if "e" in plain else plain)
+
+
+def said(notice: Notice, units: str | None = None) -> str:
+    """A warning as it stands on a datasheet."""
+    words = render(notice.text, customer(units or notice.units))
+    return capital(words) if _starts_with_title(notice.text) else words
+
+
+def _starts_with_title(value: object) -> bool:
+    """A symbol or a specimen's name keeps its case."""
+    if isinstance(value, Text):
+        literal, name, *_ = next(iter(Formatter().parse(value.template)), ("", None))
+        return not literal and name is not None and _starts_with_title(dict(value.values).get(name, Term(name)))
+    if isinstance(value, Items):
+        return any(map(_starts_with_title, value.items[:1]))
+    return isinstance(value, Term) and value.name not in SYMBOLS and len(value.name.partition("_")[0]) > 2
+
+
+def file_title(stem: str) -> str:
+    """A file's name stays as typed, unless it is plain words with underscores for their spaces."""
+    parts = stem.split("_")
+    return " ".join(parts) if all(each.isalpha() and len(each) > 1 for each in parts) else stem
 
 
 def capital(text: str) -> str:
@@ -92,28 +168,4 @@ def correction_title(name: str) -> str:
 
 def the(title: str) -> str:
     """Before a rule or a form, unless it is somebody's."""
-    return title if re.match(r"\w+'s ", title) else f"the {title}"
-
-
-def in_words(text: str, also: Mapping[str, str] | None = None) -> str:
-    """With words and symbols for calib's names, and powers of ten. What stands in quotes is the user's, and stays."""
-    names = {**_NAMES, **(also or {})}
-
-    def spelled(found: re.Match[str]) -> str:
-        word = found[0]
-        if word[0] in "-0123456789":
-            return "−∞" if word == "-inf" else printed(word)
-        return names.get(word) or (word.removesuffix("_MPa").replace("_", " ") if _OWN_NAME.fullmatch(word) else word)
-
-    return "".join(part if index % 2 else _WORD.sub(spelled, part) for index, part in enumerate(_QUOTED.split(text)))
-
-
-def for_customer(message: str, also: Mapping[str, str] | None = None) -> str:
-    """Without the sentences and clauses that tell calib's user what to type."""
-    kept = []
-    for sentence in re.findall(r'(?:"[^"]*"|[^.?]|[.?](?!\s))+[.?]?', message):
-        advice = _FOR_THE_USER.search(_QUOTED.sub(lambda quoted: "x" * len(quoted[0]), sentence))
-        clause = sentence if advice is None else sentence[: max(sentence.rfind(";", 0, advice.start()), 0)]
-        if clause := clause.strip():
-            kept.append(clause if advice is None else f"{clause}.")
-    return in_words(" ".join(kept), also)
+    return title if any(word.endswith("'s") for word in title.split()[:2]) else f"the {title}"

@@ -1,9 +1,11 @@
 import matplotlib
 import pytest
+from matplotlib.font_manager import FontProperties, findfont
+from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
 import calib
-from calib.report.fonts import font_for
+from calib.report.fonts import families_for
 from tests.helpers import CHAIN, table_t
 
 
@@ -37,9 +39,17 @@ def test_groups_differ_in_more_than_colour():
 
 
 def test_chinese_names_take_a_font_that_has_them():
-    if font_for("热处理") is None:
+    if families_for("热处理") is None:
         pytest.skip("no font with Chinese letters is installed")
     tests = table_t(*[(level, 2 * life) for level, life in table_t().to_numpy()], lot=["热处理"] * 6 + ["B"] * 6)
     named = [text for text in calib.fit_sn(tests, by="lot").plot().findobj(Text) if "热" in text.get_text()]
     assert named
-    assert all(text.get_fontproperties().get_file() for text in named)
+    for text in named:
+        fonts = [FT2Font(findfont(FontProperties(family=[name]))) for name in text.get_fontfamily()]
+        assert all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in text.get_text())
+
+
+def test_a_name_that_no_font_can_draw_gets_a_warning(monkeypatch):
+    monkeypatch.setattr("calib.report.fonts._family_with", lambda letter: None if letter == "热" else "DejaVu Sans")
+    tests = table_t(*[(level, 2 * life) for level, life in table_t().to_numpy()], lot=["热"] * 6 + ["B"] * 6)
+    assert "no installed font" in calib.fit_sn(tests, by="lot").plot().axes[0].get_title("left")

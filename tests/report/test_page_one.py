@@ -11,7 +11,7 @@ from scipy import stats
 import calib
 from tests.fitters.test_miss import MATERIAL, simulated
 from tests.helpers import JOBS, ROOT, T_CSV, analysed, codes, table_t
-from tests.report.reading import notation_in, pages
+from tests.report.reading import PROGRAM_NOTATION, described, notation_in, pages, words_of
 
 
 def first_page(tmp_path, source, most_pages=3, **options):
@@ -21,6 +21,13 @@ def first_page(tmp_path, source, most_pages=3, **options):
     assert notation_in(tmp_path / "out") == []
     assert "Approved by" in found[0]
     return found[0], report
+
+
+def leading(source, **options):
+    """The words of the leading result, without setting a page."""
+    document = described(source, **options)
+    assert PROGRAM_NOTATION.findall(words_of(document)) == []
+    return words_of(document, leading_only=True)
 
 
 def test_a_reissue_says_what_changed(run, tmp_path):
@@ -39,19 +46,22 @@ def test_a_reissue_says_what_changed(run, tmp_path):
     assert run("report", "--verify", out).status == 0
 
 
-@pytest.mark.parametrize(
-    ("file", "options"),
-    [("treatments", {}), ("treatments", {"by": "Heat treatment"}), ("treatments_by_sheet", {})],
-)
-def test_two_treatments_are_compared(tmp_path, file, options):
-    page, _ = first_page(tmp_path, JOBS / f"simulated_{file}.xlsx", **options)
+@pytest.mark.parametrize("by", [None, "Heat treatment"])
+def test_two_treatments_are_compared(by):
+    assert "B lasts 2.1 times as long as A (1.5 to 3.1)" in leading(JOBS / "simulated_treatments.xlsx", by=by).replace(
+        "HT ", ""
+    )
+
+
+def test_two_sheets_are_compared_on_page_one(tmp_path):
+    page, _ = first_page(tmp_path, JOBS / "simulated_treatments_by_sheet.xlsx")
     assert "B lasts 2.1 times as long as A (1.5 to 3.1)" in page.replace("HT ", "")
 
 
 def test_groups_that_do_not_differ_are_said_to_be_undecided(tmp_path):
     both = pd.concat([table_t(lot="A"), table_t(lot="B").assign(cycles=lambda frame: 1.1 * frame["cycles"])])
     both.to_csv(tmp_path / "lots.csv", index=False)
-    assert "these tests do not decide which is better" in first_page(tmp_path, tmp_path / "lots.csv", by="lot")[0]
+    assert "these tests do not decide which is better" in leading(tmp_path / "lots.csv", by="lot")
     assert "column-splits" not in codes(analysed(tmp_path / "lots.csv")[0][0])
 
 
@@ -68,10 +78,12 @@ def test_a_block_campaign_gives_its_design_a_and_lists_each_specimen_once(tmp_pa
     assert all(words in page for words in (f"design a = {design:.2f}", "hold only for ζ = 0.20 to 0.77"))
     whole = " ".join(pages(tmp_path / "out"))
     assert (whole.count("B17 "), "P4 0.77" in whole) == (1, True)
+    assert all(words in whole for words in ("Distributions of a compared", "Normal", "Lognormal (used)", "Weibull"))
 
 
-def test_all_six_strain_life_constants_stand_with_the_modulus(tmp_path):
-    page, _ = first_page(tmp_path, JOBS / "simulated_strain_life.xlsx")
+def test_all_six_strain_life_constants_stand_with_the_modulus():
+    page = leading(JOBS / "simulated_strain_life.xlsx")
+    assert all(f" {symbol} = " in page for symbol in ("σ′f", "b", "ε′f", "c", "K′", "n′"))
     names = ("strength coefficient", "strength exponent", "ductility coefficient", "ductility exponent")
     assert all(words in page for words in (*names, "Cyclic strength", "Cyclic hardening", "Modulus of elasticity"))
 
@@ -87,9 +99,9 @@ def test_ranges_are_shown_as_ranges_and_the_json_keeps_amplitudes(tmp_path):
     assert report["results"][0]["tables"]["strength"][0]["median_level"] == pytest.approx(strength / 2)
 
 
-def test_tests_that_give_no_curve_say_so(write, tmp_path):
+def test_tests_that_give_no_curve_say_so(write):
     file = write("stress_amplitude_MPa,cycles\n400,1e5\n400,3e5\n300,2e5\n300,1e5\n200,1.5e5\n200,1e5\n")
-    assert "so they give no curve" in first_page(tmp_path, file)[0]
+    assert "so they give no curve" in leading(file)
 
 
 def test_many_specimens_stay_in_the_workbook(tmp_path):
@@ -102,8 +114,8 @@ def test_many_specimens_stay_in_the_workbook(tmp_path):
 
 def test_the_labs_comments_stand_beside_their_specimens(tmp_path):
     table_t(comment=["", "pore at the origin", *[""] * 4]).to_csv(tmp_path / "t.csv", index=False)
-    first_page(tmp_path, tmp_path / "t.csv")
-    assert "400 30000 failed pore at the origin" in pages(tmp_path / "out")[1]
+    row = described(tmp_path / "t.csv").specimens[0].rows[1]
+    assert [cell.text for cell in row[1:]] == ["400", "30000", "failed", "pore at the origin"]
 
 
 def test_standard_tests_get_their_section(write, tmp_path):

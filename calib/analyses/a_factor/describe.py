@@ -12,9 +12,9 @@ from calib.analyses.a_factor.figures import (
     tested_levels,
 )
 from calib.core.results import Result, Row, column_of
-from calib.report import phrases, references
+from calib.report import phrases, references, wording
 from calib.report.document import Grid, Math, Summary, Value
-from calib.report.numbers import percent
+from calib.report.numbers import UNKNOWN, percent
 from calib.report.typeset import amount, figure, joined, plus, power, quotient, span, sub, symbol
 from calib.report.view import STATUS, Column, Drawing, Listing, View, design_name, interval
 
@@ -27,18 +27,19 @@ MOST_LINES, MOST_IN_A_GRID = 16, 5
 def view(result: Result) -> View:
     conventions, design = result.conventions, design_name(result)
     path, law, a0 = conventions["path"], conventions["distribution"], f"{conventions['a0']:g}"
+    paper = f"{wording.TITLES[law]} probability paper"
     quantile = f"{percent(conventions['quantile'])} line"
     paths = list(dict.fromkeys(row["path"] for row in result.tables["tests"]))
     drawings = [
         Drawing(
             "zeta",
-            "Each test's a against its programme's ζ, with the tolerance line and the envelope at each level.",
+            "Each test's a against its programme's ζ, with the tolerance line and the limiting line at each level.",
             draw_zeta,
         )
     ]
-    drawings.append(Drawing("agreement", "Miner life against measured life.", draw_agreement))
+    drawings.append(Drawing("agreement", "Life by Miner's rule against measured life.", draw_agreement))
     if result.tables["distributions"]:
-        drawings.append(Drawing("probability", f"a by each path, on {law} probability paper.", draw_by_path))
+        drawings.append(Drawing("probability", f"The tests' values of a, on {paper}.", draw_by_path))
     if (
         any(row["max_amplitude"] for row in result.tables["distributions"])
         and len(tested_levels(result)) <= MOST_LEVELS
@@ -46,7 +47,7 @@ def view(result: Result) -> View:
         drawings.append(
             Drawing(
                 "probability-levels",
-                f"a at each level by the {path} path, on {law} probability paper.",
+                f"The values of a at each level, on {paper}.",
                 draw_by_level,
             )
         )
@@ -171,18 +172,13 @@ def view(result: Result) -> View:
         ],
         drawings=drawings,
         methods=[
-            "The Miner life counts every step, also those under the fatigue limit. The stress path reads lives off "
-            "the S-N line. The strain path turns each stress into a strain by the cyclic curve and reads the "
-            "strain-life curve. The hybrid path takes steps above a threshold stress by strain and the rest by "
-            "stress. ζ is the cycle-weighted mean amplitude over the largest. Serensen's formula takes k = 0.4. The "
-            "material's curves are taken as exact, so use a with the same curves.",
-            f"The design a is a one-sided tolerance bound: {percent(conventions['reliability'])} of tests exceed it, "
-            f"with {percent(conventions['design_confidence'])} confidence. Skewness and excess kurtosis are "
+            "The stress path reads lives off the S-N line. The strain path turns each stress into a strain by the "
+            "cyclic curve and reads the strain-life curve. The hybrid path takes steps above a threshold stress by "
+            "strain and the rest by stress. Serensen's formula takes k = 0.4. Skewness and excess kurtosis are "
             "bias-corrected.",
-            "The envelope is the limiting line of greatest mean height with no test below it; the quantile line has "
-            "about the stated share below it. Their intervals are by bootstrap and show only how much they move "
-            "with the choice of tests: an envelope is no tolerance bound, and more tests can only lower it. The "
-            "tolerance line is one, and follows any trend of a with the loads.",
+            "The envelope is the limiting line of greatest mean height; the quantile line has about the stated share "
+            "of tests below it. Their intervals are by bootstrap and show only how much they move with the choice of "
+            "tests.",
         ],
         references=[references.SZALA],
     )
@@ -202,13 +198,14 @@ def summary(result: Result) -> Summary:
         values=(*own, *phrases.values(result, described)),
         values_note=f"a is the measured life over Miner's. ζ is the mean amplitude of a block over its largest, {TOP}.",
         tables=tuple(filter(lambda grid: len(grid.rows) > 1, [_by_level(result), _tolerance_line(result)])),
+        details=tuple(grid for grid in [_distributions(result)] if grid.rows),
         tested=phrases.tested(result, tests, ranges),
         picture="zeta",
         diagnostics=("agreement", "probability"),
         methods=(
-            "Miner's life counts every step, also those under the fatigue limit, with lives by the "
-            f"{conventions['path']} path. The curve is taken as exact, so use a with the same curve. The design a is a "
-            f"tolerance bound of a {conventions['distribution'].replace('weibull', 'Weibull')} distribution, for "
+            "Miner's life counts every step, also those under the fatigue limit, with lives from "
+            f"{wording.PATHS[conventions['path']]}. The curve is taken as exact, so use a with the same curve. The "
+            f"design a is a tolerance bound of a {wording.TITLES[conventions['distribution']]} distribution, for "
             f"{phrases.survival(result)}. The tolerance line is that bound for a regression of ln a on ln {TOP} "
             "and ζ. The limiting line is the highest line of Szala's form with no failure below it. It is no tolerance "
             "bound: more tests can only lower it.",
@@ -248,6 +245,8 @@ def _sentences(result: Result, tests: list[Row]) -> list[str]:
 
 def _limiting_line(result: Result) -> tuple[Math, ...]:
     constants = [getattr(result.parameters.get(f"envelope_{name}"), "value", None) for name in ("A", "d", "a0")]
+    if constants[0] == 0 and constants[2] is not None:
+        return (joined(symbol(sub("a", "lim")), "=", amount(constants[2], digits=3)),)
     if None in constants:
         return ()
     scale, d, a0 = map(float, constants)  # type: ignore[arg-type]
@@ -273,8 +272,30 @@ def _by_level(result: Result) -> Grid:
         for row in result.tables["moments"]
         if row["path"] == path and row["max_amplitude"] and row["tests"] > 1
     ]
-    headers = [f"{TOP} [{result.units['max_amplitude']}]", "Failures", "Mean", "Least", "Design"]
+    headers = [f"{TOP} [{result.units['max_amplitude']}]", "Failures", "Mean", "Lowest", "Design"]
     return phrases.table("a at each level", headers, rows[:6])
+
+
+def _distributions(result: Result) -> Grid:
+    """Of all levels together."""
+    conventions = result.conventions
+    rows = [
+        [
+            wording.capital(wording.TITLES[row["distribution"]])
+            + (" (used)" if row["distribution"] == conventions["distribution"] else ""),
+            figure(row["p_value"], 2),
+            figure(row["probability_below_a0"] and 100 * row["probability_below_a0"], 2),
+            figure(row["design_a"], 2),
+        ]
+        for row in result.tables["distributions"]
+        if row["path"] == conventions["path"] and not row["max_amplitude"]
+    ]
+    below, survive = f"Chance of a < {conventions['a0']:g} [%]", percent(conventions["reliability"])
+    headers = ["Distribution", "Goodness of fit, p", below, f"Design a, {survive} survival"]
+    note = "A p under 0.05 (Anderson-Darling) speaks against the distribution."
+    if all(row[1] == UNKNOWN for row in rows):
+        note = "These tests do not allow the goodness of fit to be tested, so none of the three is ruled out."
+    return phrases.table("Distributions of a compared, all tests together", headers, rows, note, texts=1)
 
 
 def _tolerance_line(result: Result) -> Grid:

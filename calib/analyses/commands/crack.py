@@ -7,7 +7,7 @@ import numpy as np
 from calib.core.results import Result, column_of
 from calib.report import drawing, phrases, references
 from calib.report.document import Summary
-from calib.report.typeset import figure
+from calib.report.typeset import figure, life_figure
 from calib.report.view import Drawing, View, design_name
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def view(result: Result) -> View:
             _draw_rate,
         ),
     ]
-    caption = f"The amplitude that starts a crack of each size in {figure(given['short_crack_cycles'])} cycles."
+    caption = f"The amplitude that starts a crack of each size in {life_figure(given['short_crack_cycles'])} cycles."
     return View(
         summary=lambda: crack(result),
         title="Crack start and growth",
@@ -81,7 +81,7 @@ def _draw_length(axes: "Axes", result: Result) -> None:
     axes.plot(cycles[0], lengths[0], "o", color=drawing.colour(1), label=" Start")
     axes.set(xlim=(0, None))
     axes.locator_params(axis="x", nbins=5)
-    axes.xaxis.set_major_formatter(lambda cycles, _: figure(cycles))
+    axes.xaxis.set_major_formatter(lambda cycles, _: life_figure(cycles))
     drawing.frame(axes, "Cycles", "Half-length [mm]", "y")
 
 
@@ -112,10 +112,13 @@ def crack(result: Result) -> Summary:
     if found.get("cycles"):
         told = (
             f"A centre crack grows from a half-length of {given['start']:g} to {given['end']:g} mm in a median "
-            f"{figure(found['cycles'])} cycles, of which {figure(found['delay'])} pass before it starts."
+            f"{life_figure(found['cycles'])} cycles, of which {life_figure(found['delay'])} pass before "
+            "it starts to grow."
         )
     return Summary(
-        "Crack growth", (told, "This follows from the S-N line, not from measured growth rates."), picture="length"
+        "Crack growth",
+        (told, "This follows from the S-N line, not from measured growth rates, and gives no design life."),
+        picture="length",
     )
 
 
@@ -124,11 +127,11 @@ def crack_by_law(result: Result) -> Summary:
     load = f"Under a stress range of {figure(found['stress_range'], 4)} {result.units['stress']} a centre crack"
     way = f"from a half-length of {given['start']:g} to {given['end']:g} mm"
     sentences = (
-        f"{load} grows {way} in a median {figure(found['cycles'])} cycles."
+        f"{load} grows {way} in a median {life_figure(found['cycles'])} cycles."
         if "cycles" in found
         else f"{load} of {given['start']:g} mm half-length stays under the threshold.",
-        f"The design life is {figure(found['design_cycles'])} cycles, for {phrases.survival(result)}."
+        f"The design life is {life_figure(found['design_cycles'])} cycles, for {phrases.survival(result)}."
         if found["design_cycles"]
-        else "",
+        else "The tests give no design life.",
     )
-    return Summary("Crack growth", sentences, picture="length")
+    return Summary("Crack growth", (" ".join(sentences),), picture="length")

@@ -10,7 +10,7 @@ from calib.report import drawing, phrases
 from calib.report.display_units import as_given
 from calib.report.document import Summary
 from calib.report.numbers import percent
-from calib.report.typeset import figure
+from calib.report.typeset import figure, life_figure
 from calib.report.view import Column, Drawing, Listing, View, design_name, interval
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def view(planned: Result) -> View:
         summary=lambda: _summary(result),
         shown=result,
         title="The next tests",
-        lead=f"For the {name} at {figure(result.conventions['life'])} cycles{at}. Plan again when these are done.",
+        lead=f"For the {name} at {life_figure(result.conventions['life'])} cycles{at}. Plan again when these are done.",
         constants={},
         tables=[
             Listing("next", "Test these", [*tests, hours]),
@@ -62,7 +62,7 @@ def view(planned: Result) -> View:
 def _summary(result: Result) -> Summary:
     rows, unit = result.tables["next"], result.units["level"]
     levels = phrases.with_unit(listing((figure(row["level"], 4) for row in rows), most=12), unit)
-    stops = dict.fromkeys(figure(row["stop_cycles"]) for row in rows)
+    stops = dict.fromkeys(life_figure(row["stop_cycles"]) for row in rows)
     stop = f"{next(iter(stops))} cycles" if len(stops) == 1 else "the cycles listed"
     now, after = (next(row for row in result.tables["forecast"] if row["more_specimens"] == n) for n in (0, len(rows)))
     gain = "These tests are still too few for a design value."

@@ -6,20 +6,24 @@ from typing import TYPE_CHECKING
 from calib.analyses.commands.predict_multiaxial import multiaxial_view
 from calib.analyses.miss.describe import prediction_view
 from calib.core.results import Result, Row, column_of
-from calib.prediction.material_notices import NO_CREDIT
 from calib.report import drawing, phrases, wording
 from calib.report.document import Summary
-from calib.report.typeset import figure, span
+from calib.report.numbers import percent
+from calib.report.typeset import figure, life_figure, life_span
 from calib.report.view import Column, Drawing, Listing, View, design_name
 from calib.report.wording import capital, rule_title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_TITLE = "Predicted life"
+_BOUNDS = ("design a-factor", "tolerance line")
+_NO_CREDIT = "The design life takes no credit for mean stresses lower than those tested."
+
 
 def view(result: Result) -> View:
     if result.model == "miss":
-        return prediction_view()
+        return replace(prediction_view(), summary=lambda: prediction(result))
     if "criterion" in result.conventions:
         return replace(multiaxial_view(result), summary=lambda: prediction(result))
     conventions, design = result.conventions, design_name(result)
@@ -55,22 +59,25 @@ def view(result: Result) -> View:
         Column("design_cycles", f"{design} cycles", 3),
         Column("note", "Note"),
     ]
+    # The finding then quotes another rule's lives than those below it.
+    by = " by Miner's rule alone" if _calibrated(result) else ""
+    rule = "every rule" if result.model == "all" else wording.the(rule_title(result.model))
     return View(
         summary=lambda: prediction(result),
-        title="Life by every rule" if result.model == "all" else f"Life by {result.model}",
+        title=_TITLE if by else f"Life by {rule}",
         lead=_lead(result),
         constants=dict.fromkeys(result.parameters, f"constant of {result.model}"),
         findings={
-            "life": "Life",
-            "cycles": "Life in cycles, on the material's curve",
+            "life": f"Life{by}",
+            "cycles": f"{capital(_life_name(result))} in cycles{by}",
             "last_step_cycles": "Of these, in the last step",
-            "repeats": "Life in repeats",
+            "repeats": f"{capital(_life_name(result))} in repeats{by}",
             "miner_sum": "Miner sum at failure",
-            "design_cycles": f"Design life in cycles, {design}",
-            "design_life": f"Design life, {design}",
+            "design_cycles": f"Design life in cycles{by}, {design}",
+            "design_life": f"Design life{by}, {design}",
             "required_cycles": "Cycles required",
             "safety_factor": "Safety factor on load for those, on the "
-            + ("material's curve" if "after" in conventions else "median curve"),
+            + ("material's curve" if "curve_probability" in conventions else "median curve"),
             "design_safety_factor": f"Safety factor on load for those, on the {design} curve",
             "haibach_cycles": "Life in cycles by Haibach's rule",
             "zeta": "Spectrum factor ζ",
@@ -137,62 +144,94 @@ def _draw_damage(axes: "Axes", result: Result) -> None:
 
 
 def prediction(result: Result) -> Summary:
+    """Its first sentence holds both lives, so that neither is ever quoted alone."""
     if result.model == "all":
         return _by_every_rule(result)
     found = result.statistics
     if "cycles" not in found and "limit_safety_factor" in found:
         told = f"The median fatigue limit is {figure(found['limit_safety_factor'])} times the largest of these loads."
-        return Summary("Predicted life", (told, "The material has no S-N curve, so no life is given."))
-    rule = "M.I.S.S." if result.model == "miss" else wording.the(wording.rule_title(result.model))
-    life = f"{figure(found['cycles'])} cycles" if found.get("cycles") else "infinite"
-    if calibrated := [row for row in result.tables.get("calibrated", ()) if row["cycles"]]:
-        return _as_calibrated(result, calibrated, life)
-    repeats = f", or {figure(found['repeats'])} repeats of the loads" if found.get("repeats") else ""
+        return Summary(_TITLE, (told, "The material has no S-N curve, so no life is given."))
+    if calibrated := _calibrated(result):
+        return _as_calibrated(result, calibrated)
+    rule = "M.I.S.S." if result.model == "miss" else wording.the(rule_title(result.model))
+    repeats = f" ({life_figure(found['repeats'])} repeats of the loads)" if found.get("repeats") else ""
+    told = _lives(result, rule, f"{_cycles(found['cycles'])}{repeats}", _design_life(result))
+    is_capped = result.conventions.get("mean_stress_credit") is False
+    return Summary(_TITLE, (told, _NO_CREDIT if is_capped else ""), picture="damage")
+
+
+def _cycles(life: float | None) -> str:
+    return "infinite" if life is None else f"{life_figure(life)} cycles"
+
+
+def _design_life(result: Result) -> str | None:
+    found = result.statistics
+    is_known = found.get("design_cycles") is not None or found.get("design_life")
+    return _cycles(found["design_cycles"]) if is_known else None
+
+
+def _life_name(result: Result) -> str:
+    """A curve may be declared at another probability than the median's."""
+    probability = result.conventions.get("curve_probability")
+    return "median life" if probability is None else f"life for {percent(1 - probability)} survival"
+
+
+def _lives(result: Result, source: str, life: str, design: str | None) -> str:
     if "after" in result.conventions:
-        told = f"By {rule} the design life is {life}{repeats}, for {phrases.survival(result)}."
-        return Summary("Predicted life", (told,), picture="damage")
-    sentences = [f"By {rule} the life on the material's curve is {life}{repeats}."]
-    if found.get("design_cycles"):
-        sentences.append(f"The design life is {figure(found['design_cycles'])} cycles, for {phrases.survival(result)}.")
-        sentences += [NO_CREDIT] if NO_CREDIT in result.conventions.get("design", "") else []
-    return Summary("Predicted life", tuple(sentences), picture="damage")
+        basis = phrases.survival(result)
+        return f"By {source} the design life is {life}, for {basis}. A weld class gives no median life."
+    told = f"By {source} the {_life_name(result)} is {life}"
+    if design is None:
+        return f"{told}. No design life can be given."
+    return f"{told}, and the design life is {design}, for {phrases.survival(result)}."
 
 
-def _as_calibrated(result: Result, rows: list[Row], miner: str) -> Summary:
+def _calibrated(result: Result) -> list[Row]:
+    return [row for row in result.tables.get("calibrated", ()) if row["cycles"] or row.get("design_cycles")]
+
+
+def _as_calibrated(result: Result, rows: list[Row]) -> Summary:
     lead = rows[0]
-    bounds = [
-        row["design_cycles"] for row in rows if row is lead or row["source"] in ("design a-factor", "tolerance line")
-    ]
-    design = min(filter(None, bounds), default=None)
-    path = "" if lead["path"] == result.conventions["path"] else f", found by the {lead['path']} path,"
+    bounds = [row for row in rows if (row is lead or row["source"] in _BOUNDS) and row["design_cycles"]]
+    least = min(bounds, key=lambda row: row["design_cycles"], default=None)
+    design = least and _cycles(least["design_cycles"]) + ("" if least is lead else f" by the {least['source']}")
+    path = "" if lead["path"] == result.conventions["path"] else f", with {wording.PATHS[lead['path']]},"
+    by_miner = f" and the design life {own}" if (own := _design_life(result)) else ""
     sentences = (
-        f"By the {lead['source']}{path} the life is {figure(lead['cycles'])} cycles.",
-        f"The design life is {figure(design)} cycles, for {phrases.survival(result)}." if design else "",
-        f"Miner's rule alone gives {miner}.",
+        _lives(result, f"the {lead['source']}{path}", _cycles(lead["cycles"]), design or None),
+        f"By Miner's rule alone the {_life_name(result)} would be {_cycles(result.statistics['cycles'])}{by_miner}.",
     )
     cells = [
         [
-            wording.capital(row["source"]) + (", outside the tests" if row["extrapolated"] else ""),
-            figure(row["cycles"]),
+            capital(row["source"]) + (", outside the tests" if row["extrapolated"] else ""),
+            life_figure(row["cycles"]) if row["cycles"] else "infinite",
             figure(row["over_miner"], 2),
-            figure(row["design_cycles"]),
+            life_figure(row["design_cycles"]),
         ]
         for row in rows
     ]
-    note = "The lowest of the a-factor's design lives is quoted." if len(list(filter(None, bounds))) > 1 else ""
-    listed = phrases.table("", ["By the", "Cycles", "Over Miner's", "Design life"], cells, note, texts=1)
-    return Summary("Predicted life", sentences, tables=(listed,), picture="damage")
+    note = "The lowest of the a-factor's design lives is quoted." if len(bounds) > 1 else ""
+    listed = phrases.table("Life [cycles]", ["By the", "Life", "Times Miner's", "Design life"], cells, note, texts=1)
+    return Summary(_TITLE, sentences, tables=(listed,), picture="damage")
 
 
 def _by_every_rule(result: Result) -> Summary:
-    rows = [row for row in result.tables["rules"] if row["cycles"]]
-    if not rows:
-        return Summary("Predicted life", ("Every rule gives an infinite life.",), picture="damage")
-    lives = [row["cycles"] for row in rows]
+    rows = [row for row in result.tables["rules"] if "infinite" in row]  # the others could not be applied
     cells = [
-        [wording.capital(wording.rule_title(row["rule"])), figure(row["cycles"]), figure(row.get("design_cycles"))]
+        [
+            capital(rule_title(row["rule"])),
+            "infinite" if row["infinite"] else life_figure(row["cycles"]),
+            life_figure(row["design_cycles"]),
+        ]
         for row in rows
     ]
-    told = f"The damage rules give {span(min(lives), max(lives))} cycles."
-    listed = phrases.table("", ["Rule", "Cycles", "Design life"], cells, texts=1)
-    return Summary("Predicted life", (told,), tables=(listed,), picture="damage")
+    name = _life_name(result)
+    lives, designs = ([row[key] for row in rows if row[key] is not None] for key in ("cycles", "design_cycles"))
+    told = f"By every rule the {name} is infinite."
+    if lives:
+        endless = ", or infinite" if len(lives) < len(rows) else ""
+        told = f"Depending on the rule, the {name} is {life_span(min(lives), max(lives))} cycles{endless}."
+    if designs:
+        told += f" The design life is {life_span(min(designs), max(designs))} cycles, for {phrases.survival(result)}."
+    listed = phrases.table("Life [cycles]", ["Rule", capital(name), "Design life"], cells, texts=1)
+    return Summary(_TITLE, (told,), tables=(listed,), picture="damage")

@@ -3,15 +3,12 @@
 from typing import TYPE_CHECKING
 
 from calib.core.results import Result, column_of
-from calib.models.criteria import CRITERIA
 from calib.report import drawing, references
 from calib.report.view import Column, Drawing, Listing, View
-from calib.report.wording import in_words
+from calib.report.wording import CRITERIA
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_NAMES = {name: in_words(name) for name in CRITERIA} | {"plane": "the critical plane"}
 
 
 def multiaxial_view(result: Result) -> View:
@@ -32,7 +29,7 @@ def multiaxial_view(result: Result) -> View:
         else "the R = -1 and R = 0 curves"
     )
     return View(
-        title=f"Multiaxial life by {_NAMES[result.method]}",
+        title=f"Multiaxial life by {CRITERIA[result.method]}",
         lead=f"Median life from {curves}, with no fatigue limit, summed by {rule}.",
         constants={"beta": "the exponent of Eq. 7; 1 is Eq. 6"},
         findings={
@@ -57,7 +54,7 @@ def multiaxial_view(result: Result) -> View:
 def _draw(axes: "Axes", result: Result) -> None:
     rows = result.tables["course"]
     drawing.line(
-        axes, column_of(rows, "cycles"), column_of(rows, "value"), _NAMES[result.method], color=drawing.colour(0)
+        axes, column_of(rows, "cycles"), column_of(rows, "value"), CRITERIA[result.method], color=drawing.colour(0)
     )
     axes.set(xlim=(0, None), ylim=(0, 1.05))
     axes.locator_params(axis="x", nbins=6)

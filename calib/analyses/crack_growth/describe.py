@@ -5,7 +5,7 @@ from calib.core.errors import counted, listing
 from calib.core.results import Result
 from calib.models.crack_growth import GEOMETRIES
 from calib.report import phrases
-from calib.report.document import Math, Summary, Value
+from calib.report.document import SPECIMEN_COUNT, Math, Summary, Value
 from calib.report.numbers import percent
 from calib.report.typeset import amount, bracketed, figure, joined, power, printed, quotient, span, sub, symbol
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, design_name, interval
@@ -33,7 +33,9 @@ def view(result: Result) -> View:
     ]
     drawings = [Drawing("rates", "The growth rates, with the median law and the design curve.", draw_rates)]
     if result.method != "given":
-        drawings.append(Drawing("lengths", "Each specimen's rate over the law's, along its crack.", draw_misfit))
+        drawings.append(
+            Drawing("lengths", "Measured over fitted growth rate, along each specimen's crack.", draw_misfit)
+        )
     return View(
         summary=lambda: summary(result),
         title="Crack growth",
@@ -52,11 +54,10 @@ def view(result: Result) -> View:
         ],
         specimens=[Listing("specimens", "", [name, ROW, Column("readings", "Readings"), ratio, *lives, STATUS[1]])],
         drawings=drawings,
-        methods=methods(result),
     )
 
 
-def methods(result: Result) -> tuple[str, ...]:
+def _methods(result: Result) -> tuple[str, ...]:
     threshold = (
         " A threshold is the ΔK at 10⁻¹⁰ m/cycle, on a line through the rates under 10⁻⁹. "
         "The law is then fitted above 10⁻⁸."
@@ -66,8 +67,8 @@ def methods(result: Result) -> tuple[str, ...]:
         f"{_RATES[result.method]} The exponent is fitted within the specimens. Each specimen then gets the C that "
         f"gives {own}, and the law has their median.{threshold if result.tables['thresholds'] else ''}",
         "Readings of one specimen are not independent. So the intervals come from leaving out one specimen at a time, "
-        "and the design curve is a tolerance bound on how the specimens differ, in the third of the range where that "
-        "is worst. Plasticity at the tip is not checked.",
+        "and the design curve is a tolerance bound on the scatter between specimens, in the third of the ΔK range "
+        "where it is largest. Plasticity at the crack tip was not checked.",
     )
 
 
@@ -105,7 +106,7 @@ def summary(result: Result) -> Summary:
         tested=_tested(result),
         picture="rates",
         diagnostics=("lengths",),
-        methods=methods(result),
+        methods=_methods(result),
     )
 
 
@@ -115,7 +116,7 @@ def _threshold(result: Result) -> str:
         + ("" if row["stress_ratio"] is None else f" at R = {printed(format(row['stress_ratio'], 'g'))}")
         for row in result.tables["thresholds"]
     ]
-    return f"The threshold is {listing(said)}." if said else "The tests reach no threshold."
+    return f"The threshold is {listing(said)}." if said else "These tests do not reach the threshold."
 
 
 def _equation(result: Result) -> Math:
@@ -140,7 +141,7 @@ def _tested(result: Result) -> tuple[tuple[str, str], ...]:
     ratios = listing(printed(f"{each:g}") for each in given["stress_ratios"])
     facts = [
         ("Load ratio", f"R = {ratios}" if ratios else "not stated"),
-        ("Specimens", f"{result.counts['used']}, with {counted(result.counts['rates'], 'rate')}"),
+        (SPECIMEN_COUNT, f"{result.counts['used']}, with {counted(result.counts['rates'], 'growth rate')}"),
     ]
     if given.get("geometry"):
         named = (("W", "width", "mm"), ("B", "thickness", "mm"), ("ΔP", "load_range", "kN"))

@@ -61,5 +61,5 @@ def draw_misfit(axes: "Axes", result: Result) -> None:
         drawing.line(
             axes, column_of(rows, "crack_length"), column_of(rows, "rate") / law, color=drawing.colour(series), lw=0.6
         )
-    axes.axhline(1, color="black", lw=1, label=" The law")
-    drawing.frame(axes, "Crack length [mm]", "Rate over the law's [-]", "y")
+    axes.axhline(1, color="black", lw=1, label=" Fitted law")
+    drawing.frame(axes, "Crack length [mm]", "Measured / fitted rate [-]", "y")

@@ -18,10 +18,6 @@ def view(result: Result) -> View:
         tables=[Listing("notches", "", [SERIES, Column("factor", "Averaged over nominal stress", 3)])],
         specimens=[Listing("specimens", "Specimens", [*SPECIMEN_COLUMNS, Column("averaged", "Averaged"), *STATUS])],
         drawings=[Drawing("collapse", "All tests in averaged stress. With the right d they share one line.", draw)],
-        methods=[
-            "d and the line are fitted by maximum likelihood on log life, with runouts censored; the interval is "
-            "the profile likelihood's."
-        ],
         references=[references.MIKHAILOV],
     )
 
@@ -36,4 +32,8 @@ def summary(result: Result) -> Summary:
         title="Critical distance",
         sentences=(found if length.value else "These tests do not determine a critical distance.",),
         picture="collapse",
+        methods=(
+            "The critical distance d and the common S-N line are fitted by maximum likelihood on the logarithm of "
+            "life, with runouts included. The interval comes from the profile likelihood.",
+        ),
     )

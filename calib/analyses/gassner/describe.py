@@ -2,6 +2,7 @@
 
 from calib.analyses.a_factor.describe import MOST_LINES, TOP
 from calib.analyses.gassner.figures import draw_lines
+from calib.core.errors import counted
 from calib.core.results import Result
 from calib.report import phrases, references
 from calib.report.document import Summary
@@ -13,7 +14,6 @@ _PROGRAMME = Column("programme", "Programme")
 
 def view(result: Result) -> View:
     several = len(result.tables["lines"]) > 1
-    direction = "log life on log level" if result.conventions["regress"] == "life" else "log level on log life"
     tests = [
         Column("test", "Test"),
         ROW,
@@ -50,11 +50,7 @@ def view(result: Result) -> View:
         ],
         specimens=[Listing("tests", "", [*tests, *STATUS])],
         drawings=[
-            Drawing("lines", "Largest amplitude against the whole life, for each shape of programme.", draw_lines)
-        ],
-        methods=[
-            "Tests whose steps have the same relative amplitudes and shares of cycles make one line, fitted as "
-            f"{direction} by least squares, or by maximum likelihood if it has runouts."
+            Drawing("lines", "Largest amplitude against the total life, for each shape of programme.", draw_lines)
         ],
         references=[references.SZALA],
     )
@@ -72,15 +68,20 @@ def summary(result: Result) -> Summary:
         for row in lines[:MOST_LINES]
     ]
     headers = ["Programme", "ζ", "Slope k", f"{TOP} at 10⁶ cycles [{result.units['max_amplitude']}]"]
+    direction = "life on amplitude" if result.conventions["regress"] == "life" else "amplitude on life"
     least = min(row["tests"] for row in lines)
     found = (
-        f"The whole life falls with the largest amplitude at a slope of k = {phrases.stated(slope)}."
+        f"The total life falls with the largest amplitude at a slope of k = {phrases.stated(slope)}."
         if slope and slope.value
         else "The tests give no common slope."
     )
     return Summary(
         title="Gassner lines",
-        sentences=(found, f"A line here rests on as few as {least} tests." if least < 8 else ""),
+        sentences=(found, f"The smallest series has only {counted(least, 'test')}." if least < 8 else ""),
         tables=(phrases.table("", headers, rows, texts=1),),
         picture="lines",
+        methods=(
+            "Tests whose steps have the same relative amplitudes and shares of cycles make one Gassner line. It is "
+            f"fitted in logarithms by least squares of {direction}, or by maximum likelihood if it has runouts.",
+        ),
     )

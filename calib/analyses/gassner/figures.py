@@ -31,7 +31,7 @@ def draw_lines(axes: "Axes", result: Result) -> None:
     drawing.fit_view(axes, "x", column_of(tests, "cycles"))
     drawing.frame(
         axes,
-        "Whole life N [cycles]",
+        "Total life N [cycles]",
         drawing.with_unit("largest stress amplitude", result.units["max_amplitude"]),
         "xy",
     )

@@ -9,7 +9,7 @@ from calib.report import phrases
 from calib.report.display_units import all_as_given
 from calib.report.document import Grid, Summary
 from calib.report.numbers import percent
-from calib.report.typeset import figure, span
+from calib.report.typeset import figure, life_figure, span
 from calib.report.view import Column, Drawing, Listing, View, interval
 
 MOST_SAID, MOST_EQUATIONS = 3, 3
@@ -26,9 +26,8 @@ def view(result: Result) -> View:
     ]
     factors = [Column("group", "Group"), Column("life_factor", "Life factor", 3), interval("life_factor")]
     method = (
-        "Basquin lines with one common scatter are nested: one line, parallel lines, separate lines. Positions are "
-        "compared with the slope held common. Without runouts these are exact F tests; with them, likelihood-ratio "
-        "tests on the same scale."
+        "Positions are compared with the slope held common. Without runouts the tests are exact F tests; with them, "
+        "likelihood-ratio tests on the same scale."
     )
     return View(
         summary=lambda: summary(result),
@@ -63,7 +62,10 @@ def _sentences(result: Result) -> list[str]:
     if any(test["differ"] for test in result.tables["tests"] if test["question"] == "slopes"):
         return ["The groups differ in slope, so which lasts longer depends on the level. On average:", *told]
     closing = "Their slopes do not differ by more than chance, so one factor holds over the tested range."
-    return [*told, closing if result.statistics["differ"] else "That does not prove that there is no difference."]
+    return [
+        *told,
+        closing if result.statistics["differ"] else "A difference may still exist that more tests would show.",
+    ]
 
 
 def _strengths(result: Result, groups: dict[str, Result]) -> Grid:
@@ -85,7 +87,7 @@ def _strengths(result: Result, groups: dict[str, Result]) -> Grid:
         cells += [starred(median, own), figure(own["design_level"])]
     level = phrases.with_unit(phrases.level_name(first), f"[{first.units['level']}]" if first.units["level"] else "")
     headers += ["Median strength", f"Design, {percent(first.conventions['reliability'])}"]
-    note = f"Strengths are the {level} at {figure(life)} cycles. A design value is for {phrases.survival(first)}."
+    note = f"Strengths are the {level} at {life_figure(life)} cycles. A design value is for {phrases.survival(first)}."
     note += " * Extrapolated." if any(each[life]["extrapolated"] for each in by_life) else ""
     return phrases.table("Each group's own curve", headers, rows, note, texts=2)
 

@@ -4,7 +4,6 @@ import numpy as np
 from scipy import special
 
 from calib.analyses.kosut.figures import draw_agreement, draw_ratios, draw_regression
-from calib.core.errors import counted
 from calib.core.results import Parameter, Result, Row, column_of
 from calib.fitters.sequences.life_factor import ORDERS
 from calib.report import phrases, references
@@ -75,12 +74,10 @@ def view(result: Result) -> View:
         ],
         drawings=drawings,
         methods=[
-            "The paper's estimator regresses y = log[(1 - ν1² - ν2²) / (2 ν1 ν2)] on log φ through the origin. A "
-            "runout, or a test with ν1² + ν2² ≥ 1, has no y. The second estimator takes log n2 as normal about the "
-            "rule's prediction; it uses every test and censors runouts. N1 and N2 are "
-            f"{conventions['lives']}.",
-            "The interval is the profile likelihood's. It allows for scatter in the second step alone and for scatter "
-            "that belongs to the specimen, and is stretched to hold the regression's value.",
+            "The regression is of y = log[(1 - ν1² - ν2²) / (2 ν1 ν2)] on log φ, so a test with ν1² + ν2² ≥ 1 has no "
+            "y. The likelihood takes log n2 as normal about the rule's prediction, and censors runouts.",
+            "The interval allows for scatter in the second step alone and for scatter that belongs to the specimen, "
+            "and is stretched to hold the regression's value.",
             "k is the slope of those lives against their levels. K follows from the paper's Eq. 9, with the range "
             "of the level (in MPa, or as a strain) as the damage-controlling quantity.",
         ],
@@ -122,13 +119,14 @@ def _advice(theta: Parameter, orders: tuple[str, ...]) -> str:
     if theta.value is None:
         return "These tests do not determine θ."
     if not 0 <= theta.value < 1:
-        return f"They give θ = {phrases.stated(theta)}, outside the range of Košút's rule, so do not use that rule."
+        return f"The tests give θ = {phrases.stated(theta)}, outside the range of Košút's rule, so do not use it."
     if len(orders) < 2:
         return (
-            f"Košút's exponent is θ = {phrases.stated(theta)}, but one order of steps cannot tell it from a weak batch."
+            f"Košút's exponent is θ = {phrases.stated(theta)}, but tests in only one order "
+            "cannot tell a sequence effect from a weak or strong batch."
         )
     if (theta.lower or 0) <= 0:
-        return f"Košút's exponent is θ = {phrases.stated(theta)}, which cannot be told from Miner's rule (θ = 0)."
+        return f"Košút's exponent is θ = {phrases.stated(theta)}, not clearly different from Miner's rule (θ = 0)."
     return f"Use Košút's rule with θ = {phrases.stated(theta)}."
 
 
@@ -167,7 +165,7 @@ def summary(result: Result) -> Summary:
     if regression.value is not None:
         values.append(phrases.value(sub("θ", "r"), "By regression through the origin", regression))
     if (factor := result.parameters["life_factor"]).value is not None:
-        values.append(phrases.value("f", "Life against the curve's, if fitted beside θ", factor))
+        values.append(phrases.value("f", "Check: life of these specimens over the curve's", factor))
     tests = [
         {**row, "status": "failure" if row["outside_rule"] and not row["runout"] else row["status"]}
         for row in result.tables["tests"]
@@ -190,9 +188,9 @@ def summary(result: Result) -> Summary:
             "Each specimen ran n cycles at a first level and then to failure at a second. The constant-amplitude "
             f"lives N are {result.conventions['lives']}. θ is fitted by maximum likelihood on the logarithm of the "
             "second step's life, with every test; its interval is the profile likelihood's. The published regression "
-            "through the origin cannot use runouts or very long lives, of which there are "
-            f"{counted(outside, 'test')} here. As a check, a factor f on both lives N is fitted together with θ. If "
-            "it is plainly not 1, or only one order was tested, θ's interval allows for it. The interval of a mean "
+            f"through the origin cannot use runouts or very long lives ({outside or 'none'} of these tests). As a "
+            "check, a factor f on both lives N is fitted together with θ. If it clearly differs from 1,"
+            " or only one order was tested, θ's interval allows for it. The interval of a mean "
             "Miner sum takes the lives N as exact.",
         ),
     )

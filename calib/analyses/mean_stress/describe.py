@@ -5,7 +5,7 @@ from calib.core.errors import listing
 from calib.core.results import Result
 from calib.report import phrases, wording
 from calib.report.document import Math, Summary
-from calib.report.typeset import amount, figure, joined, power, sub, symbol
+from calib.report.typeset import LEVEL, RAISED, amount, figure, joined, life_figure, power, sub, symbol, unmarked
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View
 
 _OF_THE_HANDBOOK = (
@@ -17,7 +17,10 @@ _OF_THE_HANDBOOK = (
     Column("failures", "n"),
 )
 HANDBOOK = "Equivalent stress, after MMPDS"
-HANDBOOK_NOTE = "log N = A1 + A2 log(Smax (1 − R)^A3 − A4). Fitted to the failures alone, unweighted."
+_TYPESET_NOTE = (
+    f"log N = A1 + A2 log({sub('S', 'max')} (1 − R){RAISED}A3{LEVEL} − A4). Fitted to the failures alone, unweighted."
+)
+HANDBOOK_NOTE = unmarked(_TYPESET_NOTE)
 
 
 def view(result: Result) -> View:
@@ -44,7 +47,7 @@ def view(result: Result) -> View:
         Column("mean_stress", "Mean", None),
     ]
     specimens += [Column("cycles", "Cycles", None), Column("equivalent_amplitude", "Walker amplitude"), *STATUS]
-    life = figure(result.statistics["haigh_cycles"])
+    life = life_figure(result.statistics["haigh_cycles"])
     caption = "Maximum stress at each ratio, by the handbooks' equivalent stress (solid) and by Walker (dashed)."
     return View(
         summary=lambda: summary(result),
@@ -73,11 +76,7 @@ def view(result: Result) -> View:
             Drawing("walker", "All tests as fully reversed amplitudes by Walker's equation.", draw_walker),
             *([Drawing("handbook", caption, draw_handbook)] if result.tables.get("equivalent_stress") else []),
         ],
-        methods=[
-            "Each correction turns every test into a fully reversed amplitude, and one Basquin line is fitted to "
-            "those. They are ranked by AICc, which charges Walker and the sensitivity for their fitted constant. A "
-            "correction holds only between the tested stress ratios."
-        ],
+        methods=["The ranking is by AICc, which charges Walker and the sensitivity for their fitted constant."],
     )
 
 
@@ -90,7 +89,7 @@ def summary(result: Result) -> Summary:
             f"The tests do not show an effect of the mean stress: Walker's exponent is γ = {phrases.stated(gamma)}."
         )
     best = f"The best correction is {wording.correction_title(ranked[0]['model'])}" + (
-        f"; {listing(close)} cannot be told from it." if close else "."
+        f", but it is not clearly better than {listing(close)}." if close else "."
     )
     described = {
         "gamma": ("γ", "Walker's exponent"),
@@ -109,15 +108,15 @@ def summary(result: Result) -> Summary:
         equations=() if gamma.value is None else (_walker(gamma.value),),
         values=phrases.values(result, described),
         tested=phrases.tested(result, result.tables["specimens"], ranges)[1:],
-        tables=(phrases.table(HANDBOOK, ["Stress in", *keys, "s"], handbook, HANDBOOK_NOTE, texts=1),)
+        tables=(phrases.table(HANDBOOK, ["Stress in", *keys, "s"], handbook, _TYPESET_NOTE, texts=1),)
         if handbook
         else (),
         picture="haigh",
         diagnostics=("handbook",),
         methods=(
             "Each correction for the mean stress turns every test into a fully reversed amplitude, and one straight "
-            "line is fitted to those. They are ranked by their likelihood, with a charge for each fitted constant. A "
-            "correction holds only between the tested ratios.",
+            "line is fitted to those. They are ranked by how well that line fits, allowing for the number "
+            "of constants. A correction holds only between the tested stress ratios.",
         ),
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 from calib.core.results import Result, column_of
 from calib.models import BasquinCurve
 from calib.report import drawing
-from calib.report.wording import correction_title, in_words
+from calib.report.wording import capital, correction_title
 from calib.rules.corrections import CORRECTIONS
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ def _by_series(axes: "Axes", rows: list[dict[str, object]], x: str, y: str, arro
     names = list(dict.fromkeys(str(row["series"]) for row in rows))
     for series, name in enumerate(names if len(names) <= len(drawing.COLOURS) else [""]):
         chosen = [row for row in rows if row["series"] == name or len(names) > len(drawing.COLOURS)]
-        drawing.points(axes, chosen, x, y, in_words(name).capitalize() or "Test", series, arrow=arrow)
+        drawing.points(axes, chosen, x, y, capital(name).replace("-", "−") or "Test", series, arrow=arrow)
 
 
 def draw_haigh(axes: "Axes", result: Result) -> None:

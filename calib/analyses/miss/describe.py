@@ -3,8 +3,8 @@
 from calib.analyses.miss.figures import draw_sums
 from calib.core.results import Result
 from calib.report import phrases
-from calib.report.document import Summary
-from calib.report.typeset import figure, span
+from calib.report.document import SPECIMEN_COUNT, Summary
+from calib.report.typeset import figure, life_figure, span
 from calib.report.view import STATUS, Column, Drawing, Listing, View
 
 _MEANINGS = {
@@ -64,7 +64,7 @@ def prediction_view() -> View:
 
 def summary(result: Result) -> Summary:
     tests, found = result.tables["tests"], result.statistics
-    rows = [[row["test"], figure(row["cycles"]), figure(row["sigma_E"], 2)] for row in tests[:9]]
+    rows = [[row["test"], life_figure(row["cycles"]), figure(row["sigma_E"], 2)] for row in tests[:9]]
     return Summary(
         title="Standard tests after Erismann (M.I.S.S.)",
         sentences=(
@@ -72,6 +72,6 @@ def summary(result: Result) -> Summary:
             "Each sum is that of a single test, and the method gives no interval.",
         ),
         tables=(phrases.table("", ["Test", "Cycles", "Miner sum"], rows, texts=1),) if len(tests) <= 9 else (),
-        tested=(("Specimens", phrases.tally(tests)),),
+        tested=((SPECIMEN_COUNT, phrases.tally(tests)),),
         picture="sums",
     )

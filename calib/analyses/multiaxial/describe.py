@@ -6,18 +6,31 @@ from calib.core.results import Result, Row
 from calib.models.criteria import CRITERIA
 from calib.report import phrases, references
 from calib.report.document import Math, Summary, Value
-from calib.report.typeset import amount, bracketed, figure, joined, power, quotient, sub, symbol, words
+from calib.report.typeset import (
+    amount,
+    bracketed,
+    figure,
+    joined,
+    life_amount,
+    life_figure,
+    power,
+    quotient,
+    sub,
+    symbol,
+    words,
+)
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, interval
-from calib.report.wording import capital, in_words
+from calib.report.wording import TITLES, capital
 
 EQUIVALENT = sub("σ", "eq")
+_UNSAFE = "Unsafe is the share of tests that fell short of their prediction."
 METHODS = (
     "Each criterion turns a test's stresses into a fully reversed axial amplitude. Its constant and one straight S-N "
     "line in that amplitude are fitted together by maximum likelihood, with runouts censored; for fatigue limits, one "
     "strength takes the line's place. Fully reversed limits that the table gives are used as they are. The criteria on "
     "tension, and von Mises's, are fitted to the axial tests alone where those are enough.",
     "Each test is predicted by constants that were fitted without it, and the criteria are ranked by the root mean "
-    "square of those errors in the logarithm. The predictions are medians, and no design values.",
+    "square of those errors in the logarithm. The predictions are medians, not design values.",
 )
 
 
@@ -78,7 +91,6 @@ def view(result: Result) -> View:
         ],
         specimens=[Listing("specimens", "", [*loads, *outcome, *STATUS])],
         drawings=drawings,
-        methods=METHODS,
         references=[references.MIKHAILOV],
     )
 
@@ -96,9 +108,9 @@ def summary(result: Result) -> Summary:
     ties = [CRITERIA[row["criterion"]].title.partition(",")[0] for row in ranking if row["ties_with_best"]]
     baseline = [row for row in ranking[1:] if row["criterion"] == "von-mises"]
     sentences = (
-        f"{capital(in_words(result.model))} predicts these tests best: {_share(ranking[0][key])} of the "
-        f"{result.conventions['measured']} lie within {band} of what the other tests predict.",
-        f"The tests cannot tell it from {listing(dict.fromkeys(ties), most=3)}." if ties else "",
+        f"{capital(TITLES[result.model])} predicts these tests best: {_share(ranking[0][key])} of the "
+        f"{result.conventions['measured']} lie within {band} of their prediction.",
+        f"It is not clearly better than {listing(dict.fromkeys(ties), most=3)}." if ties else "",
         *(f"Von Mises's amplitude alone reaches {_share(row[key])}." for row in baseline),
     )
     cells = [
@@ -115,7 +127,11 @@ def summary(result: Result) -> Summary:
         values=_values(result, ranking[0]),
         tables=(
             phrases.table(
-                "", ["Criterion", "Error factor", f"Within {band.replace('a factor ', '×')}", "Unsafe"], cells, texts=1
+                "",
+                ["Criterion", "Error factor", f"Within {band.replace('a factor ', '×')}", "Unsafe"],
+                cells,
+                _UNSAFE,
+                texts=1,
             ),
         ),
         tested=tested if of_lives else (("Fatigue limits", str(result.counts["used"])), *tested[1:]),
@@ -128,9 +144,12 @@ def summary(result: Result) -> Summary:
 def _values(result: Result, best: Row) -> tuple[Value, ...]:
     cycles, unit = result.statistics["reference_cycles"], result.units["strength"]
     described = {
-        "constant": (best["symbol"], "The criterion's constant"),
-        "strength": (sub("σ", "−1"), f"Its strength at {figure(cycles)} cycles" if cycles else "Its fatigue limit"),
-        "k": ("m", "Its slope"),
+        "constant": (best["symbol"], "Constant of the criterion"),
+        "strength": (
+            sub("σ", "−1"),
+            f"Axial strength at {life_figure(cycles)} cycles" if cycles else "Axial fatigue limit",
+        ),
+        "k": ("m", "Slope"),
         "scatter": ("s", f"Scatter of {sub('log', '10')} {'N' if cycles else 'σ'}"),
     }
     torsion = [
@@ -138,8 +157,8 @@ def _values(result: Result, best: Row) -> tuple[Value, ...]:
         for row in result.tables["curves"]
         if row["path"] == "torsion"
         for key, own_unit, words in (
-            ("strength", unit, (sub("τ", "−1"), "Plain torsion, at that life")),
-            ("k", "", ("", "Its slope")),
+            ("strength", unit, (sub("τ", "−1"), "Strength in torsion, at that life")),
+            ("k", "", ("", "Slope in torsion")),
         )
     ]
     return (*phrases.values(result, described), *torsion)
@@ -170,5 +189,5 @@ def _equations(result: Result) -> tuple[Math, ...]:
         return (formula,)
     over = bracketed(quotient(symbol(EQUIVALENT), amount(values["strength"], result.units["strength"])))
     return formula, joined(
-        symbol("N"), "=", amount(result.statistics["reference_cycles"]), "·", power(over, amount(-values["k"]))
+        symbol("N"), "=", life_amount(result.statistics["reference_cycles"]), "·", power(over, amount(-values["k"]))
     )

@@ -2,9 +2,9 @@
 
 from calib.analyses.notch.figures import draw_curves, draw_factors, draw_sensitivity
 from calib.core.results import Result
-from calib.report import phrases, wording
+from calib.report import phrases
 from calib.report.document import Math, Summary
-from calib.report.typeset import amount, figure, joined, quotient, span, sub, symbol
+from calib.report.typeset import amount, figure, joined, life_figure, quotient, span, sub, symbol
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, interval
 
 SERIES = Column("series", "Geometry")
@@ -48,11 +48,11 @@ def view(result: Result) -> View:
         specimens=[Listing("specimens", "Specimens", [*SPECIMEN_COLUMNS, *STATUS])],
         drawings=[
             Drawing("curves", "Smooth and notched S-N lines.", draw_curves),
-            Drawing("kf", "K_f against life, with its interval.", draw_factors),
+            Drawing("kf", "The fatigue notch factor against life, with its interval.", draw_factors),
             *([Drawing("sensitivity", "Notch sensitivity against radius.", draw_sensitivity)] if has_lengths else []),
         ],
         methods=[
-            "One Basquin line is fitted to each geometry by maximum likelihood, with a common lognormal scatter and "
+            "The lines are fitted by maximum likelihood, with lognormal lives and "
             "runouts censored. Intervals of K_f are by the delta method with Student's t. q = (K_f - 1) / (K_t - "
             "1). Peterson's q = 1 / (1 + a/r) and Neuber's q = 1 / (1 + √(ρ/r)) are fitted to ln K_f by generalised "
             "least squares."
@@ -61,12 +61,11 @@ def view(result: Result) -> View:
 
 
 def summary(result: Result) -> Summary:
-    notches, life = result.tables["notches"], figure(result.statistics["life"])
+    notches, life = result.tables["notches"], life_figure(result.statistics["life"])
     factors, length = [row["kf"] for row in notches if row["kf"]], result.parameters["peterson"]
-    found = f"At {life} cycles the notches lower the strength by {KF} = {span(min(factors), max(factors))}."
+    found = f"At {life} cycles the notches lower the strength by a factor {KF} = {span(min(factors), max(factors))}."
     rows = [
-        [wording.in_words(row["series"]), figure(row["kt"]), figure(row["kf"]), span(row["kf_lower"], row["kf_upper"])]
-        for row in notches
+        [row["series"], figure(row["kt"]), figure(row["kf"]), span(row["kf_lower"], row["kf_upper"])] for row in notches
     ]
     excess = quotient(joined(symbol(KT), "−", "1"), joined("1", "+", symbol("a"), Math("slash", "/"), symbol("r")))
     lengths = {"peterson": ("a", "Peterson's length"), "neuber": ("ρ", "Neuber's length")}

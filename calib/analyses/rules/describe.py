@@ -67,7 +67,7 @@ def view(result: Result) -> View:
 
 
 def _rule_cells(row: Row) -> list[str]:
-    name = row["constant"] and wording.SYMBOLS.get(row["constant"], row["constant"])
+    name = row["constant"] and wording.TITLES[row["constant"]]
     constant = f"{name} = {figure(row['value'], 2)}" if name and row["value"] is not None else ""
     shares = (f"{100 * row[key]:.0f} %" if row[key] is not None else "" for key in ("within_factor_2", "unsafe"))
     error = figure(row["error"] and 10 ** row["error"])
@@ -78,10 +78,13 @@ def summary(result: Result) -> Summary:
     ranking = result.tables["ranking"]
     best = wording.capital(wording.the(wording.rule_title(ranking[0]["rule"])))
     ties = [wording.the(wording.rule_title(row["rule"])) for row in ranking[1:] if row["ties_with_best"]]
-    doubt = f"but the tests cannot tell it from {listing(ties, most=3)}" if ties else "and clearly so"
+    doubt = f"but not clearly better than {listing(ties, most=3)}" if ties else "by a clear margin"
     shown = [row for place, row in enumerate(ranking) if place < MOST_RANKED or row["rule"] == "miner"]
     headers = ["Rule", "Constant", "Typical error, as a factor", "Within a factor 2", "Unsafe"]
-    note = "Each test was predicted by constants that were fitted without it."
+    note = (
+        "Each test was predicted by constants that were fitted without it. Unsafe is the share of tests that failed "
+        "sooner than predicted."
+    )
     return Summary(
         title="Damage rules",
         sentences=(f"{best} predicts these tests best, {doubt}.",),

@@ -13,7 +13,7 @@ from calib.report.display_units import as_given
 from calib.report.document import Grid, Summary, Value
 from calib.report.numbers import percent
 from calib.report.phrases import LEVEL_SYMBOLS, heading, level_name, stated, with_unit
-from calib.report.typeset import figure, span, sub
+from calib.report.typeset import figure, life_figure, life_span, span, sub
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, design_name, interval
 
 _DERIVED = {
@@ -24,20 +24,21 @@ _DERIVED = {
 _INTERVALS = {
     "exact": "Intervals are exact, and design values are one-sided tolerance bounds.",
     "profile": "Intervals and design values come from the profile likelihood, widened for the size of the sample.",
-    "bootstrap": "Intervals and design values come from a seeded parametric bootstrap.",
-    "wald": "Intervals and design values are Wald's, which are too narrow for small samples.",
+    "bootstrap": "Intervals and design values come from a parametric bootstrap.",
+    "wald": "Intervals and design values come from standard errors (Wald), and are too narrow for small samples.",
 }
 MOST_ROWS = 6
+_NO_RUNOUT = "limit-without-runout"
 _DESCRIBED = {
     "k2": (sub("k", "2"), "Slope below the knee"),
     "knee_stress": (sub("S", "D"), "Strength at the knee"),
     "knee_cycles": (sub("N", "D"), "Life at the knee"),
     "fatigue_limit": (sub("S", "D"), "Fatigue limit"),
     "scatter": ("s", f"Scatter of {sub('log', '10')} N"),
-    "T_N": (sub("T", "N"), "Ratio of the 90 % to the 10 % life"),
-    "T_S": (sub("T", "S"), "The same ratio in strength"),
+    "T_N": (sub("T", "N"), "Scatter ratio of life, 90 % : 10 %"),
+    "T_S": (sub("T", "S"), "Scatter ratio of strength"),
 }
-_ROUNDED = "Near the limit some specimens never fail, so the median curve lies above the equation's corner."
+_ROUNDED = "Near the fatigue limit some specimens never fail, so the median life there is longer than by the equation."
 PEARL_STRING = (
     "This is the pearl string after DIN 50100:2016: only failures above the highest runout count, and their scatter is "
     "corrected for its bias by (n − 1.74) / (n − 2)."
@@ -92,7 +93,7 @@ def view(fitted: Result) -> View:
         drawings.append(
             Drawing(
                 "residuals",
-                "Residuals against the level. A bend or a funnel means that the model does not fit.",
+                "How far each life lies from the curve. A bend or a funnel means that the curve does not fit.",
                 draw_residuals,
             )
         )
@@ -175,10 +176,8 @@ def view(fitted: Result) -> View:
         ],
         drawings=drawings,
         methods=[
-            f"The curve {conventions['equation']} was fitted by {_method(result)}. Residuals are studentised normal "
-            "scores. An outlier fails Bonferroni's test at 5 %, and an influential specimen has a Cook's distance "
-            "above 1.",
-            f"{_INTERVALS[conventions['intervals']]} {meaning} The bound holds at each level taken alone.",
+            "Residuals are studentised normal scores. An outlier fails Bonferroni's test at 5 %, and an influential "
+            "specimen has a Cook's distance above 1.",
         ],
         references=[references.E739] if result.method == "ls" and conventions["regress"] == "life" else [],
     )
@@ -201,6 +200,7 @@ def summary(result: Result, fitted: Result) -> Summary:
         picture="curve",
         diagnostics=("residuals", "probability"),
         methods=_methods(result),
+        says=(SPLITS,) if _falls(result) else (),
     )
 
 
@@ -222,52 +222,55 @@ def _sentences(result: Result) -> list[str]:
         return [f"These tests do not show that life falls as the {level_name(result)} rises, so they give no curve."]
     asked, row = result.conventions.get("asked", ()), leading_row(result)
     by_level = [each for each in result.tables["design"] if each["median_cycles"] or "at" in asked]
-    sentences = [_strength(result, row)] if row and ("life" in asked or "at" not in asked) else []
+    sentences = _strength(result, row) if row and ("life" in asked or "at" not in asked) else []
     if by_level and ("at" in asked or not sentences):
         sentences.append(_life(result, by_level[0 if "at" in asked else -1]))
-    splits = [wording.for_customer(notice.message) for notice in result.warnings if notice.code == SPLITS]
+    splits = [wording.said(notice) for notice in result.warnings if notice.code == SPLITS]
     return [*splits, *sentences, _shape(result)]
 
 
 def _design(result: Result, row: Row, text: str | None, what: str) -> str:
     beyond = " This is extrapolated beyond the failures." if row["extrapolated"] else ""
     if text is None:
-        return f" The tests give no design {what}.{beyond}"
-    return f" The design {what} is {text}, for {phrases.survival(result)}.{beyond}"
+        return f"The tests give no design {what}.{beyond}"
+    return f"The design {what} is {text}, for {phrases.survival(result)}.{beyond}"
 
 
-def _strength(result: Result, row: Row) -> str:
+def _strength(result: Result, row: Row) -> list[str]:
     unit, name = result.units["level"], level_name(result)
     median, ends = with_unit(figure(row["median_level"]), unit), (row["median_level_lower"], row["median_level_upper"])
     design = row["design_level"] and with_unit(figure(row["design_level"]), unit)
-    return (
-        f"At {figure(row['cycles'])} cycles the median strength is a {name} of {median} "
-        f"({phrases.level_of_interval(result)} {span(*ends)})."
-        f"{_design(result, row, design, 'strength')}"
-    )
+    return [
+        f"At {life_figure(row['cycles'])} cycles the median strength is a {name} of {median} "
+        f"({phrases.level_of_interval(result)} {span(*ends)}).",
+        _design(result, row, design, "strength"),
+    ]
 
 
 def _life(result: Result, row: Row) -> str:
     level = f"At a {level_name(result)} of {with_unit(figure(row['level'], 4), result.units['level'])}"
-    ends = span(row["median_lower"], row["median_upper"], 2)
-    median = f"{figure(row['median_cycles'])} cycles ({phrases.level_of_interval(result)} {ends})"
+    ends = life_span(row["median_lower"], row["median_upper"], 2)
+    median = f"{life_figure(row['median_cycles'])} cycles ({phrases.level_of_interval(result)} {ends})"
     design = (
-        "infinite" if "design" in row["infinite"] else row["design_cycles"] and f"{figure(row['design_cycles'])} cycles"
+        "infinite"
+        if "design" in row["infinite"]
+        else row["design_cycles"] and f"{life_figure(row['design_cycles'])} cycles"
     )
-    return (
-        f"{level} the median life is {'infinite' if row['infinite'] else median}.{_design(result, row, design, 'life')}"
-    )
+    median = "infinite" if row["infinite"] else median
+    return f"{level} the median life is {median}. {_design(result, row, design, 'life')}"
 
 
 def _shape(result: Result) -> str:
     constants, slope = result.parameters, result.parameters[slope_of(result)]
     words = f"The slope is k = {stated(slope)}" if slope.value else "The tests do not determine the slope"
     limit = constants.get("fatigue_limit") or (constants.get("knee_stress") if FORMS[result.model].flattens else None)
+    if limit is not None and limit.value and phrases.has_warning(result, _NO_RUNOUT):
+        return f"{words}. The fatigue limit of {stated(limit)} is an extrapolation, since no runout supports it."
     if limit is not None:
         return (
             f"{words}, and the fatigue limit is {stated(limit)}."
             if limit.value
-            else f"{words}; they show no fatigue limit."
+            else f"{words}. These tests show no fatigue limit."
         )
     if "k2" in constants and constants["k2"].value and constants["knee_stress"].value:
         knee = with_unit(phrases.estimate(constants["knee_stress"]), result.units["level"])
@@ -280,8 +283,9 @@ def _values(result: Result) -> tuple[Value, ...]:
     described = {slope_of(result): ("k", "Slope")} | _DESCRIBED
     if "fatigue_limit" in result.parameters:
         del described["knee_stress"]
+    doubt = ", extrapolated" if phrases.has_warning(result, _NO_RUNOUT) else ""
     for name in described.keys() & {"knee_stress", "fatigue_limit"}:
-        described[name] = (sub("S", "D"), f"{described[name][1]}, as {level}")
+        described[name] = (sub("S", "D"), f"{described[name][1]}, as {level}{doubt}")
     if result.model not in wording.DESCRIBED_FORMS:
         own = [each for each in FORMS[result.model].constants if each.name not in described]
         described |= {
@@ -324,13 +328,18 @@ def _note(rows: tuple[Row, ...]) -> str:
 
 def _strength_cells(row: Row) -> list[str]:
     ends = span(row["median_level_lower"], row["median_level_upper"])
-    return [starred(figure(row["cycles"]), row), figure(row["median_level"]), ends, figure(row["design_level"])]
+    return [starred(life_figure(row["cycles"]), row), figure(row["median_level"]), ends, figure(row["design_level"])]
 
 
 def _life_cells(row: Row) -> list[str]:
-    median = "infinite" if row["infinite"] else figure(row["median_cycles"])
-    design = "infinite" if "design" in row["infinite"] else figure(row["design_cycles"])
-    return [starred(figure(row["level"], 4), row), median, span(row["median_lower"], row["median_upper"], 2), design]
+    median = "infinite" if row["infinite"] else life_figure(row["median_cycles"])
+    design = "infinite" if "design" in row["infinite"] else life_figure(row["design_cycles"])
+    return [
+        starred(figure(row["level"], 4), row),
+        median,
+        life_span(row["median_lower"], row["median_upper"], 2),
+        design,
+    ]
 
 
 def starred(text: str, row: Row) -> str:
@@ -340,16 +349,17 @@ def starred(text: str, row: Row) -> str:
 def _methods(result: Result) -> tuple[str, ...]:
     conventions, form = result.conventions, wording.the(wording.FORMS.get(result.model, f"{result.model} form"))
     law = "Weibull" if conventions["distribution"] == "weibull" else "lognormal"
-    how = f"maximum likelihood, with {law} lives; a runout counts as a life that was at least so long"
+    how = f"maximum likelihood, with {law} lives; a runout counts as a life of at least its cycles"
     how += ", and a failure between inspections as anywhere between them" if "inspections" in conventions else ""
     if result.method != "mle":
-        how = "least squares of " + ("life on the level" if conventions["regress"] == "life" else "the level on life")
+        name = level_name(result)
+        how = "least squares of " + (f"life on {name}" if conventions["regress"] == "life" else f"{name} on life")
     choice = f" {PEARL_STRING}" if "zone" in conventions else ""
     if "models" in result.tables and result.model == "basquin":
-        choice = " Bent forms were tried too, and the tests do not call for one."
+        choice = " Curves with a knee or a bend were tried too, but none fits clearly better."
     elif "models" in result.tables:
-        choice = " It was chosen among several forms because it fits clearly better than a straight line."
+        choice = " It was chosen among several curves because it fits clearly better than a straight line."
     return (
         f"The S-N curve is {form}, fitted by {how}.{choice} {_INTERVALS[conventions['intervals']]} A design value "
-        f"is for {phrases.survival(result)}, and holds at each level taken alone.",
+        f"is for {phrases.survival(result)}, at any one load level.",
     )

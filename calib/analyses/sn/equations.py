@@ -10,7 +10,20 @@ from calib.core.units import MPA_PER_KSI
 from calib.models.forms import FORMS
 from calib.report.document import Math
 from calib.report.phrases import LEVEL_SYMBOLS
-from calib.report.typeset import amount, bracketed, figure, joined, plus, power, quotient, sub, symbol, unmarked, words
+from calib.report.typeset import (
+    amount,
+    bracketed,
+    figure,
+    joined,
+    life_amount,
+    plus,
+    power,
+    quotient,
+    sub,
+    symbol,
+    unmarked,
+    words,
+)
 
 N = symbol("N")
 
@@ -36,7 +49,7 @@ class _Curve:
 
     def line(self, cycles: float, level: float, k: float) -> Math:
         ratio = bracketed(quotient(self.level, self.strength(level)))
-        return joined(N, "=", amount(cycles), "·", power(ratio, amount(-k)))
+        return joined(N, "=", life_amount(cycles), "·", power(ratio, amount(-k)))
 
 
 def _basquin(curve: _Curve) -> list[Math]:
@@ -59,7 +72,7 @@ def _knee(curve: _Curve) -> list[Math]:
 
 def _stromeyer(curve: _Curve) -> list[Math]:
     excess = curve["coefficient"] * (2 * curve.life) ** (-1 / curve["k"])
-    falling = power(bracketed(quotient(N, amount(curve.life))), amount(-1 / curve["k"]))
+    falling = power(bracketed(quotient(N, life_amount(curve.life))), amount(-1 / curve["k"]))
     return [joined(curve.level, "=", curve.strength(curve["fatigue_limit"]), "+", curve.strength(excess), "·", falling)]
 
 
@@ -70,7 +83,9 @@ def _random_limit(curve: _Curve) -> list[Math]:
     per_unit = math.log(MPA_PER_KSI) if unit == "ksi" and "MPa" in curve.fitted.parameters["beta0"].unit else 0
     excess = math.exp((math.log(curve.life) - curve["beta0"]) / curve["beta1"] - per_unit)
     over = bracketed(quotient(bracketed(level, "−", amount(limit, unit)), amount(excess, unit)))
-    return [joined(N, "=", amount(curve.life), "·", power(over, amount(curve["beta1"])), words(" at the median limit"))]
+    return [
+        joined(N, "=", life_amount(curve.life), "·", power(over, amount(curve["beta1"])), words(" at the median limit"))
+    ]
 
 
 def _from_its_text(curve: _Curve) -> list[Math]:

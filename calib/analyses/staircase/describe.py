@@ -7,14 +7,14 @@ from calib.report import phrases
 from calib.report.display_units import as_given
 from calib.report.document import Summary, Value
 from calib.report.numbers import percent
-from calib.report.typeset import figure, sub
+from calib.report.typeset import figure, life_figure, sub
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, design_name
 
 METHODS = {
     "dixon-mood": "Dixon and Mood's formulae",
-    "probit": "the likelihood of every outcome",
-    "hueck": "Hück's formulae, after DIN 50100:2016. By this evaluation's own reading, failures, runouts and the next "
-    "level count, and a lead-in does not",
+    "probit": "maximum likelihood (probit)",
+    "hueck": "Hück's formulae, after DIN 50100:2016. As the standard is read here, failures, runouts and the level "
+    "after the last test count, and tests that only lead in do not",
 }
 
 
@@ -73,24 +73,26 @@ def view(fitted: Result) -> View:
 
 def summary(result: Result) -> Summary:
     mean, design, unit = result.parameters["mean"], result.statistics["design_level"], result.units["level"]
-    life = f" at {figure(cycles)} cycles" if (cycles := result.statistics["runout_cycles"]) else ""
-    found = f"The mean fatigue limit{life} is a {phrases.level_name(result)} of {phrases.stated(mean)}."
+    life = f" at {life_figure(cycles)} cycles" if (cycles := result.statistics["runout_cycles"]) else ""
+    centre = "median" if result.method == "hueck" else "mean"
+    found = f"The {centre} fatigue limit{life} is a {phrases.level_name(result)} of {phrases.stated(mean)}."
     limit = phrases.with_unit(figure(design), unit)
-    described = {"mean": (sub("S", "D"), "Mean fatigue limit"), "std": ("s", "Its standard deviation")}
+    described = {"mean": (sub("S", "D"), "Mean fatigue limit"), "std": ("s", "Standard deviation of the limit")}
     own = (
         [Value("", f"Design limit, {percent(result.conventions['reliability'])} survival", limit, "")] if design else []
     )
     if result.method == "hueck":
-        found = found.replace("mean", "median", 1)
         described |= {
             "mean": (sub("S", "D"), "Median fatigue limit"),
-            "log_std": (sub("s", "log"), "That of its logarithm"),
+            "log_std": (sub("s", "log"), f"Standard deviation of its {sub('log', '10')}"),
         }
     return Summary(
         title="Fatigue limit",
         sentences=(
             found if mean.value else "These tests do not determine the fatigue limit.",
-            f"The design limit is {limit}, for {phrases.survival(result)}." if design else "They give no design limit.",
+            f"The design limit is {limit}, for {phrases.survival(result)}."
+            if design
+            else "The tests give no design limit.",
         ),
         values=(*phrases.values(result, described), *own),
         tested=phrases.tested(result, result.tables["specimens"], {"level": (phrases.level_name(result), unit, 1.0)}),

@@ -9,7 +9,7 @@ from calib.core.results import Result
 from calib.report import phrases
 from calib.report.document import Math, Summary, Value
 from calib.report.numbers import percent
-from calib.report.typeset import amount, bracketed, figure, joined, power, quotient, sub, symbol
+from calib.report.typeset import amount, bracketed, figure, joined, life_figure, power, quotient, sub, symbol
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, design_name
 
 _CONSTANTS = {
@@ -31,13 +31,17 @@ _SIX = {
     "K": ("K′", "Cyclic strength coefficient"),
     "n": ("n′", "Cyclic hardening exponent"),
 }
+_CURVES = {"strain-life curve": ("sigma_f", "b", "epsilon_f", "c"), "cyclic stress-strain curve": ("K", "n")}
 
 
 def view(result: Result) -> View:
     conventions, specimens = result.conventions, result.tables["specimens"]
     direction = "life on amplitude" if conventions["regress"] == "life" else "amplitude on life"
     how = f"The elastic and plastic lines were fitted apart, {direction}, in logarithms."
-    detail = "Each line is by least squares, or by maximum likelihood if it has runouts."
+    detail = (
+        "The cyclic curve is a straight line between log stress and log plastic strain. If it is compatible with the "
+        "two lines, n' = b/c. The transition life's interval is by the delta method."
+    )
     if result.method == "direct":
         how = "The total-strain curve was fitted directly, by maximum likelihood on log life."
         detail = (
@@ -99,12 +103,7 @@ def view(result: Result) -> View:
             )
         ],
         drawings=drawings,
-        methods=[
-            f"{how} {detail} Plastic strain is {conventions['plastic_strain']}; amplitudes under "
-            f"{conventions['plastic_floor']:g} stay out of the plastic line and the cyclic curve.",
-            "The cyclic curve is a straight line between log stress and log plastic strain. If it is compatible "
-            "with the two lines, n' = b/c. The transition life's interval is by the delta method.",
-        ],
+        methods=[detail],
     )
 
 
@@ -115,7 +114,7 @@ def summary(result: Result) -> Summary:
     stiffness = Value("E", "Modulus of elasticity", f"{modulus:.0f} {unit}", origin) if modulus else None
     rows = [
         [
-            starred(figure(row["cycles"]), row),
+            starred(life_figure(row["cycles"]), row),
             *(figure(row[key] and 100 * row[key]) for key in ("median_strain", "design_strain")),
         ]
         for row in result.tables["strength"]
@@ -141,21 +140,29 @@ def summary(result: Result) -> Summary:
 
 
 def _sentences(result: Result, known: Mapping[str, float]) -> list[str]:
-    missing = [symbols[0] for name, symbols in _SIX.items() if name not in known]
-    if missing:
-        sentences = [f"These tests do not determine {listing(missing)}."]
-    elif phrases.has_warning(result, "poorly-determined"):
-        sentences = ["These tests give all six constants, but some of them only poorly."]
-    else:
-        sentences = ["These tests determine all six Coffin-Manson-Basquin and Ramberg-Osgood constants."]
+    sentences = [
+        f"The {curve} has {listing(f'{_SIX[name][0]} = {_shown(result, name)}' for name in found)}."
+        for curve, names in _CURVES.items()
+        if (found := [name for name in names if name in known])
+    ]
+    if missing := [symbols[0] for name, symbols in _SIX.items() if name not in known]:
+        sentences.append(f"These tests do not determine {listing(missing)}.")
+    if phrases.has_warning(result, "poorly-determined"):
+        sentences.append("Some of the constants are only poorly determined.")
     if rows := [row for row in result.tables["strength"] if row["median_strain"] and not row["extrapolated"]]:
         row = rows[len(rows) // 2]
-        design = f", and the design value {figure(100 * row['design_strain'])} %" if row["design_strain"] else ""
+        design = f", and the design amplitude {figure(100 * row['design_strain'])} %" if row["design_strain"] else ""
         median = figure(100 * row["median_strain"])
-        sentences.append(f"At {figure(row['cycles'])} cycles the median strain amplitude is {median} %{design}.")
+        sentences.append(f"At {life_figure(row['cycles'])} cycles the median strain amplitude is {median} %{design}.")
     if "transition_cycles" in known:
-        sentences.append(f"Elastic and plastic strain are equal at {figure(known['transition_cycles'], 2)} cycles.")
+        sentences.append(
+            f"Elastic and plastic strain are equal at {life_figure(known['transition_cycles'], 2)} cycles."
+        )
     return sentences
+
+
+def _shown(result: Result, name: str) -> str:
+    return phrases.with_unit(phrases.estimate(result.parameters[name]), result.parameters[name].unit)
 
 
 def _equations(known: Mapping[str, float], modulus: float | None, unit: str) -> list[Math]:

@@ -47,7 +47,6 @@ def view(result: Result) -> View:
         tables=[Listing("rules", "By each rule", [*rules, Column("class_name", "Class", blank="none")])],
         specimens=[Listing("specimens", "", [*specimens, *STATUS])],
         drawings=[Drawing("classes", "The tests over the lines of the nearest classes. Arrows mark runouts.", draw)],
-        methods=methods(result),
     )
 
 
@@ -60,7 +59,7 @@ def summary(result: Result) -> Summary:
     described = {
         "mean_strength": (sub("Δσ", "50"), f"Mean range {_AT}"),
         "k": ("m", "Slope"),
-        **({"free_slope": ("", "The tests' own slope")} if result.parameters["k"].fixed else {}),
+        **({"free_slope": ("", "Slope fitted to the tests")} if result.parameters["k"].fixed else {}),
         "scatter": ("s", f"Scatter of {sub('log', '10')} N"),
     }
     ranges = {"level": ("stress range", unit, 1.0), "cycles": ("lives", "cycles", 1.0)}
@@ -74,7 +73,7 @@ def summary(result: Result) -> Summary:
         ),
         tested=phrases.tested(result, result.tables["specimens"], ranges),
         picture="classes",
-        methods=methods(result),
+        methods=_methods(result),
     )
 
 
@@ -99,7 +98,7 @@ def _class(result: Result, rule: WeldRule) -> list[str]:
     if found["characteristic_strength"] is None:
         return [f"The tests give no characteristic strength after {rule.after}."]
     reached = found["class_name"] or f"none of the classes, of which {rule.name_of(rule.classes[-1])} is the lowest,"
-    opening = "On its own scatter, the" if found.get("qualify_by") == "mean life" else "The"
+    opening = "Judged by the scatter of these tests, the" if found.get("qualify_by") == "mean life" else "The"
     strength = phrases.with_unit(_rounded_down(found["characteristic_strength"]), result.units["level"])
     return [
         f"{opening} detail reaches {reached} after {rule.after}.",
@@ -119,10 +118,12 @@ def _treatment(result: Result, rule: WeldRule) -> str:
     runouts = sum(row["status"] == "runout" for row in result.tables["specimens"])
     late = result.statistics["failures_past_knee"]
     failures = (
-        f"All failures count, also {late} beyond {figure(rule.knee_cycles)} cycles" if late else "All failures count"
+        f"All failures were evaluated, including {late} beyond {figure(rule.knee_cycles)} cycles"
+        if late
+        else "All failures were evaluated"
     )
     return (
-        f"{failures}; {counted(runouts, 'runout')} {'does' if runouts == 1 else 'do'} not."
+        f"{failures}; {counted(runouts, 'runout')} {'was' if runouts == 1 else 'were'} not."
         if runouts
         else f"{failures}."
     )
@@ -139,7 +140,7 @@ def _equations(result: Result, rule: WeldRule) -> tuple[Math, ...]:
     return (joined(line, beyond, amount(rule.slope_past_knee(slope), digits=3), *end),)
 
 
-def methods(result: Result) -> tuple[str, ...]:
+def _methods(result: Result) -> tuple[str, ...]:
     rule = RULES[result.model]
     beyond = "" if rule.lower_slope else " The slope past the knee is Haibach's 2m − 1, which is meant for spectra."
     tested = {

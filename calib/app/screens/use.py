@@ -14,7 +14,8 @@ from calib.core.errors import CalibError, InputError
 from calib.core.results import in_units
 from calib.report.document import Document
 from calib.report.front import front_of
-from calib.report.wording import capital, in_words, rule_title
+from calib.report.typeset import unmarked
+from calib.report.wording import capital, rule_title
 from calib.rules import RULES
 
 _INSTEAD = {"column": 'Head the columns as in "Stress amplitude [MPa]" and "Cycles".'}
@@ -25,7 +26,8 @@ _RULES |= {name: capital(rule_title(name)) for name in RULES if name != "miner"}
 def show(work: Work, query: Mapping[str, str]) -> dict[str, Any]:
     run = work.run()
     cases = [_case(work, run, each) for each in checked(work.choices()).predictions]
-    curves = {name: capital(in_words(name)) for name in run.curves}
+    titles = {found.series.subject: unmarked(found.series.title(run.options.units)) for found in run.findings}
+    curves = {name: titles[name] for name in run.curves}
     curve = (
         Control("curve", "Curve of the material", run.curves[0], dict(sorted(curves.items())))
         if len(curves) > 1

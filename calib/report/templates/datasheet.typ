@@ -80,7 +80,8 @@
   facts(main.tested)
   equations(main.equations)
   listings(main.tables)
-}
+} else if main.details.len() > 0 { heading(said(main.title)) }
+#listings(main.details)
 #for (place, section) in data.others.enumerate() {
   block(breakable: false, above: 1.4em, layout(room => {
     if place == 0 [= Further results]
@@ -96,6 +97,7 @@
       })
       listings(wide)
     }
+    listings(section.details)
     warnings(section.warnings)
   }))
 }
