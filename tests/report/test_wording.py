@@ -89,7 +89,8 @@ def test_an_infinite_median_life_comes_with_its_design_life():
 def test_a_curve_declared_at_a_low_probability_gives_no_median():
     line = {"k": 5, "knee_stress_MPa": 200, "knee_cycles": 1e6, "failure_probability": 0.1}
     told = finding(calib.predict(calib.Material(stress_life=line), spectrum(400)))
-    assert ("the life for 90 % survival is 3.12 × 10⁴ cycles" in told, "median" in told) == (True, False)
+    assert told.startswith("By Miner's rule the design life is 3.13 × 10⁴ cycles")
+    assert told.endswith("The curve is given for 90 % survival, and has no median.")
 
 
 def test_each_design_life_of_a_calibrated_material_names_its_rule():

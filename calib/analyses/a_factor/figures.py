@@ -51,7 +51,7 @@ def draw_zeta(axes: "Axes", result: Result) -> None:
     if result.tables.get("tolerance_line"):
         axes.plot([], [], color=drawing.GREY, lw=1.3, label=" Tolerance line")
     if "envelope_A" in result.parameters:
-        axes.plot([], [], color=drawing.GREY, lw=0.9, ls="-.", label=" Envelope")
+        axes.plot([], [], color=drawing.GREY, lw=0.9, ls="-.", label=" Limiting line")
     if (design := result.statistics.get("design_a")) is not None:
         axes.axhline(design, color="black", lw=1.4, ls=(0, (6, 2)), label=f" {drawing.design_label(result)}")
     if np.isfinite(serensen := column_of(tests, "serensen_a")).any():
@@ -114,4 +114,4 @@ def draw_profile(axes: "Axes", result: Result) -> None:
         style = {"color": drawing.colour(series), "marker": drawing.MARKERS[series], "ms": 3}
         drawing.line(axes, column_of(rows, "d"), column_of(rows, "mean_height"), f"{path.capitalize()} path", **style)
     axes.set_ylim(0, 1.3 * column_of(profile, "mean_height").max())
-    drawing.frame(axes, "Exponent d [-]", "Mean height of the envelope [-]")
+    drawing.frame(axes, "Exponent d [-]", "Mean height of the limiting line [-]")

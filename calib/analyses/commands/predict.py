@@ -76,9 +76,9 @@ def view(result: Result) -> View:
             "design_cycles": f"Design life in cycles{by}, {design}",
             "design_life": f"Design life{by}, {design}",
             "required_cycles": "Cycles required",
-            "safety_factor": "Safety factor on load for those, on the "
+            "safety_factor": f"Safety factor on load for those{by}, on the "
             + ("material's curve" if "curve_probability" in conventions else "median curve"),
-            "design_safety_factor": f"Safety factor on load for those, on the {design} curve",
+            "design_safety_factor": f"Safety factor on load for those{by}, on the {design} curve",
             "haibach_cycles": "Life in cycles by Haibach's rule",
             "zeta": "Spectrum factor ζ",
         },
@@ -180,6 +180,9 @@ def _lives(result: Result, source: str, life: str, design: str | None) -> str:
     if "after" in result.conventions:
         basis = phrases.survival(result)
         return f"By {source} the design life is {life}, for {basis}. A weld class gives no median life."
+    if "curve_probability" in result.conventions and design == _cycles(result.statistics["cycles"]) != "infinite":
+        declared = percent(1 - result.conventions["curve_probability"])
+        return f"By {source} the design life is {life}. The curve is given for {declared} survival, and has no median."
     told = f"By {source} the {_life_name(result)} is {life}"
     if design is None:
         return f"{told}. No design life can be given."
