@@ -1,13 +1,15 @@
 """What a form sent, and the controls that a page shows."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from calib.core.errors import CalibError, InputError
 from calib.core.notices import Notice
 from calib.core.text import Advice, Audience, Option, as_text, render_with_advice
 from calib.loaders.cells.numbers import read_number
 from calib.loaders.cells.questions import Question
+from calib.report.typeset import unmarked
+from calib.report.wording import customer
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Control:
 def _audience(labels: Mapping[str, str]) -> Audience:
     """For a screen that offers the options in `labels`. Advice that its user could not follow is left out."""
 
-    def in_words(option: Option) -> str:
+    def named(option: Option) -> str:
         name = f'"{labels.get(option.name) or option.name.replace("_", " ")}"'
         value = option.value if option.key is None else f"{option.key} = {option.value}"
         return name if value is None else f"{name} set to {value}"
@@ -44,7 +46,7 @@ def _audience(labels: Mapping[str, str]) -> Audience:
     def can_follow(advice: Advice) -> bool:
         return not advice.commands and all(option.name in labels for option in advice.options)
 
-    return Audience(option=in_words, takes=can_follow)
+    return replace(customer(), option=named, takes=can_follow)
 
 
 def in_app(
@@ -55,7 +57,19 @@ def in_app(
     """`instead` holds what to do on this screen where the advice names an option, by that option's name."""
     named = {option.name for each in said.advice for option in each.options}
     remedies = [sentence for name, sentence in (instead or {}).items() if name in named]
-    return " ".join([render_with_advice(as_text(said.text), said.advice, _audience(labels or {})), *remedies])
+    words = render_with_advice(as_text(said.text), said.advice, _audience(labels or {}))
+    return " ".join([unmarked(words), *remedies])
+
+
+def suggested(advice: Iterable[Advice], controls: Sequence[Control]) -> list[Control]:
+    """The controls with the values that the advice proposes, where one choice from a list is all that it takes."""
+    found = {}
+    for option in (each.options[0] for each in advice if len(each.options) == 1 and each.options[0].value is not None):
+        value = shown(option.value)
+        own = [each for each in controls if each.name.rpartition(".")[2] == option.name and value in each.choices]
+        if len(own) == 1 and own[0].value != value:
+            found[option] = replace(own[0], value=value)
+    return list(found.values())
 
 
 def number_in(text: str, label: str) -> float | None:

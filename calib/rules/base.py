@@ -94,7 +94,7 @@ class History:
             if np.isnan(getattr(self, name)).any():
                 what, entry = needs[name]
                 remedy = [advice("Add {entry} to the material.", entry=entry)] if entry else []
-                raise InputError(text("The rule {rule} needs {what}.", rule=Term(rule), what=what), *remedy)
+                raise InputError(text("{rule} needs {what}.", rule=Term(rule), what=what), *remedy)
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ class DamageRule:
     def __getitem__(self, key: str) -> float:
         if key not in self.values:
             raise InputError(
-                text("The rule {rule} needs {constant}.", rule=Term(self.name), constant=Term(key)),
+                text("{rule} needs {constant}.", rule=Term(self.name), constant=Term(key)),
                 advice(
                     "Give it with {option}, or fit it with {command}.",
                     option=Option("set", "VALUE", key),

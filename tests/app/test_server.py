@@ -225,3 +225,15 @@ def test_each_field_of_the_letterhead_stands_alone(ask, tmp_path):
     assert (saved["name"], saved["conditions"]) == ("Lot 7", {"Temperature": "23 °C"})
     assert saved["lab"] == {"name": "Our lab", "approved_by": "Kim"}
     assert [ask(f"work/t/{address}")[0] for address in ("file/datasheet.pdf", "file/t.csv?of=..")] == [404, 404]
+
+
+def test_advice_that_is_one_choice_becomes_a_button(ask):
+    on_a_line = [
+        f"{s},{factor * 1e5 * (300 / s) ** 6:.0f}\n" for s in range(200, 450, 40) for factor in (0.7, 1.01, 1.4)
+    ]
+    ask(files={"t.csv": "".join(["stress_amplitude_MPa,cycles\n", *on_a_line]).encode()})
+    ask("work/t/fit", action="choose", **{"sn.model": "bilinear-slope"})
+    assert '<button name="sn.model" value="basquin">Form of the curve: Basquin' in ask("work/t/fit")[1]
+    ask("work/t/fit", action="choose", **{"sn.model": "basquin"})
+    page = ask("work/t/fit")[1]
+    assert 'id="finding"' in page and 'id="suggested"' not in page

@@ -32,7 +32,7 @@ def test_the_app_names_an_option_by_its_label():
     with pytest.raises(calib.InputError, match=r"^--frequency must be a positive") as raised:
         calib.plan_sn(table_t(), life=1e6, frequency=-1)
     assert (
-        in_app(raised.value, {"frequency": "Frequency [Hz]"}) == '"Frequency [Hz]" must be a positive number, not -1.'
+        in_app(raised.value, {"frequency": "Frequency [Hz]"}) == '"Frequency [Hz]" must be a positive number, not −1.'
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from calib.analyses import ANALYSES, analysis, identifier
 from calib.analyses.record import Analysis
-from calib.app.forms import Control, Sent, in_app
+from calib.app.forms import Control, Sent, in_app, suggested
 from calib.app.screens import controls
 from calib.app.screens.figure import shown_figure, specimen_key
 from calib.app.work import Choices, Work
@@ -25,17 +25,19 @@ MOST_LISTED = 1000  # specimens
 
 def show(work: Work, query: Mapping[str, str]) -> dict[str, Any]:
     """If the fit fails, the choices stay on the page, so that they can be changed."""
-    choices, run, page = work.choices(), None, dict[str, Any](section=None, failure="", is_first_look=False)
+    choices, run, page = work.choices(), None, dict[str, Any](section=None, failure="", is_first_look=False, advice=())
     try:
         first = work.first_look()
         run = first or work.run()
         page |= _results(run, query) | {"changes": work.changes, "is_first_look": first is not None}
         records = [page["record"]] if page["record"] else []
     except CalibError as error:
-        page["failure"], records = in_app(error), []
+        page["failure"], page["advice"], records = in_app(error), error.advice, []
     gathered = run.gathered if run else work.gathered()
     records += [each for each in _with_choices(choices, gathered) if each not in records]
+    advised = records if page["failure"] else [page["record"]] if page["record"] else []
     return page | {
+        "suggested": suggested(page["advice"], _offered(choices, advised, run)),
         "leading": [
             *(control for each in records[:1] for control in controls.own_controls(choices, each, True, run)),
             *controls.shared_controls(choices, run),
@@ -45,6 +47,15 @@ def show(work: Work, query: Mapping[str, str]) -> dict[str, Any]:
         "can_plan": any(entry.table.kind == CONSTANT_AMPLITUDE for entry in (gathered.entries if gathered else ())),
         "left_out": choices.get("exclude", []),
     }
+
+
+def _offered(choices: Choices, records: list[Analysis], run: Run | None) -> list[Control]:
+    return [
+        control
+        for each in records
+        for leads in (True, False)
+        for control in controls.own_controls(choices, each, leads, run)
+    ]
 
 
 def _with_choices(choices: Choices, gathered: Gathered | None) -> list[Analysis]:
@@ -81,6 +92,7 @@ def _results(run: Run, query: Mapping[str, str]) -> dict[str, Any]:
         "sections": sections,
         "section": section,
         "warnings": front.all_warnings if section is front.main else section.warnings,
+        "advice": [each for notice in result.warnings for each in notice.advice],
         "picture": picture,
         "figure": picture and shown_figure(picture, entries),
         "record": analysis(result.analysis) if result.analysis in ANALYSES else None,
