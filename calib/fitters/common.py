@@ -9,7 +9,7 @@ import numpy as np
 from calib.core.accounts import MIDDLES, SIMULATED, not_recorded
 from calib.core.arrays import FloatArray
 from calib.core.errors import CalibError, InputError, require_choice
-from calib.core.results import Notice, Result, in_units
+from calib.core.results import Notice, Result, Source, in_units
 from calib.core.tables import Table
 from calib.core.text import Option, advice, text
 from calib.loaders.options import ReadOptions
@@ -64,16 +64,26 @@ def _stamped(result: Result, table: Table) -> Result:
     own = [notice for notice in result.warnings if not (simulated and notice.code == SIMULATED.code)]
     selection = {"selection": "; ".join(table.selection)} if table.selection else {}
     conditions = {"conditions": dict(table.conditions)} if table.conditions else {}
-    used_after_all = set(map(unused_table, result.inputs))
     if "cycles_upper" in table.known and "inspections" not in result.conventions:
         own.append(MIDDLES)
-    of_reading = [notice for notice in table.warnings if notice not in used_after_all]
     return replace(
         result,
         inputs=inputs,
-        warnings=tuple(dict.fromkeys([*simulated, *own, *of_reading])),
+        warnings=tuple(dict.fromkeys([*simulated, *own, *_of_reading(table, result.inputs)])),
         conventions={**result.conventions, **selection, **conditions},
     )
+
+
+def _of_reading(table: Table, used: tuple[Source, ...]) -> list[Notice]:
+    """The reader takes every other table for unused, and cannot know that one of them will give the curve."""
+    curves = [each.source for each in table.beside.values() if isinstance(each, Table)]
+    instead = {}
+    if chosen := next((source for source in curves if source in used), None):
+        template = "{source} was not used: the curve came from {chosen}."
+        for source in curves:
+            instead[unused_table(source)] = Notice("table-unused", text(template, source=source, chosen=chosen))
+    used_after_all = set(map(unused_table, used))
+    return [instead.get(notice, notice) for notice in table.warnings if notice not in used_after_all]
 
 
 def without_gaps(table: Table, needed: Mapping[str, FloatArray]) -> Table:

@@ -6,7 +6,8 @@ from calib.core.arrays import floats
 from calib.core.confidence import Confidence
 from calib.core.errors import InputError
 from calib.core.results import Notice
-from calib.fitters.sequences.a_trend import NEAR, BlockResults
+from calib.core.text import Advice, Option, Quantity, Term, Text, advice, text
+from calib.fitters.sequences.a_trend import NEAR, BlockResults, tested_ranges
 from calib.material.schema import Calibrated, Material
 from calib.models.a_factor import limiting_line, serensen_factor, spectrum_factor
 from calib.models.curves.for_rules import NO_LIMIT
@@ -25,27 +26,33 @@ def block_results(material: Material) -> BlockResults | None:
     return BlockResults(floats(tests.level_MPa), floats(tests.zeta), floats(tests.a), np.equal(tests.runout, 0))
 
 
-def _beyond_ranges(section: Calibrated, top: float, zeta: float, slack: float = 1e-9) -> str | None:
+def _beyond_ranges(section: Calibrated, top: float, zeta: float, slack: float = 1e-9) -> Text | None:
     """The tested ranges in words, if the loads lie outside one of them."""
     tested = section.fit.tested if section.fit else {}
     zetas, levels = tested.get("zeta", (zeta, zeta)), tested.get("level", (top, top))
     if zetas[0] - slack <= zeta <= zetas[1] + slack and levels[0] * (1 - slack) <= top <= levels[1] * (1 + slack):
         return None
-    return f"ζ from {zetas[0]:.3g} to {zetas[1]:.3g} and S_max from {levels[0]:.4g} to {levels[1]:.4g} MPa"
+    return tested_ranges(zetas, levels)
+
+
+def _loads(top: float, zeta: float) -> Text:
+    return text("ζ = {zeta:.3g} and {S_max} = {top:.4g}", zeta=zeta, top=Quantity(top, "MPa"))
+
+
+def _use(source: str) -> Advice:
+    return advice("Use {flag}.", flag=Option("set", source, key="a"))
 
 
 def _outside(section: Calibrated, tests: BlockResults | None, top: float, zeta: float) -> list[Notice]:
     if ranges := _beyond_ranges(section, top, zeta, NEAR):
-        tested = f"which had {ranges}"
+        template = "These loads, with {loads}, lie outside the block tests, which had {ranges}."
     elif tests and not tests.surround(top, zeta):
-        tested = "none of which had such a ζ at such a level"
+        template = "These loads, with {loads}, lie outside the block tests, none of which had such a ζ at such a level."
     else:
         return []
-    message = (
-        f"These loads, with ζ = {zeta:.3g} and S_max = {top:.4g} MPa, lie outside the block tests, {tested}. "
-        "Their a is extrapolated, and its stated survival is not claimed."
-    )
-    return [Notice(OUTSIDE, message)]
+    found = text(template, loads=_loads(top, zeta), ranges=ranges)
+    said = text("{found} Their a is extrapolated, and its stated survival is not claimed.", found=found)
+    return [Notice(OUTSIDE, said)]
 
 
 def _place(history: History) -> tuple[float, float]:
@@ -73,13 +80,17 @@ def a_factor(source: str, material: Material, history: History, confidence: Conf
     if source == TOLERANCE_LINE:
         if section is None or not (bound := _bound(tests, top, zeta, confidence)) > 0:
             raise InputError(
-                "a=tolerance-line needs block tests at several levels or programmes, under [a_factor] in the material. "
-                "Write the report again, or use a=design."
+                text("The tolerance line needs the results of block tests at several levels or programmes."),
+                advice("Write the report again to store them under [a_factor] in the material."),
+                advice("Or use {flag}.", flag=Option("set", "design", key="a")),
             )
         # Beyond the tests a trend earns no credit.
         return min(bound, section.design or section.mean) if outside else bound
     if section is None or (value := getattr(section, source)) is None:
-        raise InputError(f"a={source} needs `{source}` under [a_factor] in the material.")
+        raise InputError(
+            text("The material's {source} a is not known.", source=Term(source)),
+            advice("It needs `{source}` under [a_factor].", source=source),
+        )
     if source == "design" and section.fit and top > 0 and (tests or not outside):
         notices += _design_doubts(value, tests, top, zeta, confidence)
     return float(value)
@@ -93,18 +104,21 @@ def _design_doubts(
     design: float, tests: BlockResults | None, top: float, zeta: float, confidence: Confidence
 ) -> list[Notice]:
     if tests is None:
-        message = (
-            f"These loads have ζ = {zeta:.3g} and S_max = {top:.4g} MPa. The material gives only the ranges of its "
-            "block tests, and not whether any had such a ζ at such a level. Write the report again to check that."
+        said = text(
+            "These loads have {loads}. It is not known whether any block test had such a ζ at such a level.",
+            loads=_loads(top, zeta),
         )
-        return [Notice("tested-blocks-unknown", message)]
+        remedy = advice("The material gives only the ranges of its tests. Write the report again to check that.")
+        return [Notice("tested-blocks-unknown", said, remedy)]
     if not (tests.trends(TREND_CONFIDENCE) and (bound := _bound(tests, top, zeta, confidence)) < design):
         return []
-    message = (
-        f"a changes with the loads, and for these the design a of all tests, {design:.2g}, is too high: the tolerance "
-        f"line gives {bound:.2g}. Use --set a=tolerance-line."
+    said = text(
+        "a changes with the loads, and for these the design a of all tests, {design:.2g}, is too high: the tolerance "
+        "line gives {bound:.2g}.",
+        design=design,
+        bound=bound,
     )
-    return [Notice("a-has-trend", message)]
+    return [Notice("a-has-trend", said, _use(TOLERANCE_LINE))]
 
 
 def _by_serensen(history: History, top: float, zeta: float) -> float:
@@ -113,35 +127,38 @@ def _by_serensen(history: History, top: float, zeta: float) -> float:
         raise InputError("Serensen's formula needs a fatigue limit, and this curve's knee is none.")
     if not (a := float(serensen_factor(top, zeta, history.fatigue_limit))) > 1e-3:
         raise InputError(
-            f"Serensen's formula gives no positive a for ζ = {zeta:.3g} at {top:.4g} MPa. Choose another source of a."
+            text("Serensen's formula gives no positive a for {loads}.", loads=_loads(top, zeta)),
+            advice("Choose another source of a."),
         )
     return a
 
 
 def _on_envelope(material: Material, top: float, zeta: float, notices: list[Notice]) -> float:
     if (line := material.limiting_line) is None:
-        raise InputError("a=limiting-line needs [limiting_line] in the material.")
+        raise InputError(text("The material's limiting line is not known."), advice("It needs [limiting_line]."))
     if ranges := _beyond_ranges(line, top, zeta):
         tests = block_results(material)
         instead = TOLERANCE_LINE if tests and tests.trends(TREND_CONFIDENCE) else "design"
-        raise InputError(
-            f"The limiting line holds for {ranges}. These loads have ζ = {zeta:.3g} and {top:.4g} MPa, where it is "
-            f"unsafe. Use a={instead}."
-        )
+        template = "The limiting line holds for {ranges}. These loads have {loads}, where it is unsafe."
+        raise InputError(text(template, ranges=ranges, loads=_loads(top, zeta)), _use(instead))
     a, pooled = float(limiting_line(top, zeta, line.A_MPa, line.d, line.a0)), material.a_factor
     if line.fit is None or not line.fit.tested:
-        message = "The limiting line states no tested range. It grows without bound as ζ falls, so a is capped at 1."
-        notices.append(Notice("limiting-line-range", message))
+        said = text(
+            "The range of the tests behind the limiting line is not known. The line grows without bound as ζ falls, so "
+            "a is capped at 1."
+        )
+        notices.append(Notice("limiting-line-range", said))
         return min(a, 1.0)
     is_of_the_same_tests = pooled and pooled.fit and pooled.fit.origin == line.fit.origin
     if (tests := block_results(material) if is_of_the_same_tests else None) is None:
         if pooled is None or a <= pooled.mean:
             return a
-        message = (
-            f"The limiting line gives a = {a:.2g} here, above the mean a, as it can outside the tests. The material "
-            "does not say where they lie, so the mean a is taken. Write the report again."
+        said = text(
+            "The limiting line gives a = {a:.2g} here, above the mean a, as it can outside the tests. It is not known "
+            "whether these loads lie among the tests, so the mean a is taken.",
+            a=a,
         )
-        notices.append(Notice(OUTSIDE, message))
+        notices.append(Notice(OUTSIDE, said, advice("Write the report again.")))
         return pooled.mean
     if not (outside := _outside(line, tests, top, zeta)):
         return a

@@ -11,6 +11,7 @@ from scipy import optimize
 from calib.core.arrays import BoolArray, FloatArray, floats, outside
 from calib.core.errors import InputError, require_choice
 from calib.core.results import Notice, Parameter, Row, rows_from
+from calib.core.text import Term, advice, text
 from calib.fitters.curve_notices import curve_notices
 from calib.fitters.stored import stored_curve
 from calib.material.schema import Calibrated, OnSequences
@@ -22,10 +23,10 @@ from calib.prediction.fitted_constants import Trial
 from calib.prediction.guards import TestedMeans, guard_steps
 from calib.prediction.load_case import LoadCase, can_refer_to, no_compression, weld_of
 from calib.prediction.material_notices import (
+    EDITED_MEAN_STRESS,
     NO_CREDIT,
     NO_ORDER_CREDIT,
     UNTESTED_ORDER,
-    edited_constant,
     section_notices,
 )
 from calib.prediction.rule_choice import Calibration, Settings, as_calibrated, calibration_of, chosen_rule
@@ -71,14 +72,17 @@ class Application:
             conversion = replace(conversion, counts_below_limit=True)
             declared, history = history, conversion.history(case.steps)
             if np.isinf(declared.lives).sum() > np.isinf(history.lives).sum():
-                message = (
-                    f"After a step over the fatigue limit, {kind.name} counts the steps under it too, as if the curve "
-                    "had no limit. That is how two-step tests calibrate it."
+                said = text(
+                    "After a step over the fatigue limit, the damage rule ({rule}) counts the steps under it too, as "
+                    "if the curve had no limit. That is how two-step tests calibrate it.",
+                    rule=Term(kind.name),
                 )
-                notices.append(Notice("below-limit-counted", message))
+                notices.append(Notice("below-limit-counted", said))
         if kind.has_own_limit and kind is not Miner and history.fatigue_limit == NO_LIMIT:
-            message = "The curve's lower branch is the steeper one, so its knee is no fatigue limit. Every step counts."
-            notices.append(Notice("knee-is-no-limit", message))
+            said = text(
+                "The curve's lower branch is the steeper one, so its knee is no fatigue limit. Every step counts."
+            )
+            notices.append(Notice("knee-is-no-limit", said))
         rule = chosen_rule(choice, settings, case, history, notices) if isinstance(choice, str) else choice
         return cls(case, rule, settings, calibration, conversion, history, notices)
 
@@ -123,14 +127,18 @@ class Application:
         notices += section_notices(case.material, curve, self.calibration.section)
         is_fitted = case.correction in CORRECTIONS and CORRECTIONS[case.correction].fitted_as
         if is_fitted and case.states_means and case.material.mean_stress and case.material.mean_stress.is_edited:
-            notices.append(edited_constant("mean-stress"))
+            notices.append(EDITED_MEAN_STRESS)
         own_means = np.nan_to_num(self.conversion.reference.mean_at(steps.stress))
         if self.conversion.correction == "none" and not np.allclose(steps.means, own_means):
-            why = "as the weld rules count only the range" if weld_of(case.material, steps) else "as asked"
-            notices.append(Notice("mean-stress-ignored", f"The mean stresses are ignored, {why}."))
+            said = text(
+                "The mean stresses are ignored, as the weld rules count only the range."
+                if weld_of(case.material, steps)
+                else "The mean stresses are ignored: no correction was made for them."
+            )
+            notices.append(Notice("mean-stress-ignored", said))
         if (self.history.lives < 1).any():
-            message = "A step lies above the curve at one cycle. Check the units of the loads."
-            notices.append(Notice("beyond-the-curve", message))
+            said = text("A load step is so high that the curve gives it a life of less than one cycle.")
+            notices.append(Notice("beyond-the-curve", said, advice("Check the units of the loads.")))
         return notices
 
     @cached_property
@@ -251,8 +259,13 @@ def _path_for(case: LoadCase, rule: str, section: Calibrated, notices: list[Noti
     # Two-step tests in strain say "stress" too, so a rule of theirs does not differ on a strain-life curve.
     is_usual = section.path == "stress" and path == case.usual_path and isinstance(section, OnSequences)
     if section.path not in (None, path) and not is_usual and not case.steps.by_strain:
-        message = f"{rule} was calibrated on the {section.path} path, and may not hold on the {path} path."
-        notices.append(Notice("path-differs", message))
+        said = text(
+            "The damage rule ({rule}) was calibrated on the {own} path, and may not hold on the {path} path.",
+            rule=Term(rule),
+            own=Term(str(section.path)),
+            path=Term(path),
+        )
+        notices.append(Notice("path-differs", said))
     return path
 
 

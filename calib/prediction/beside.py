@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.core.errors import InputError, about
 from calib.core.results import Notice, Row
+from calib.core.text import Term, text
 from calib.material.schema import Material
 from calib.models.a_factor import spectrum_factor
 from calib.prediction.a_sources import OUTSIDE, TOLERANCE_LINE, TREND_CONFIDENCE, block_results
@@ -81,11 +82,12 @@ def _calibrated(applied: Application, found: Beside) -> None:
         )
     expected = [row for row in found.rows if row["cycles"] is not None and row["source"] in _EXPECTED]
     if expected and (least := min(expected, key=lambda row: row["cycles"]))["cycles"] < 0.9 * miner:
-        message = (
-            f"This material's own tests say that Miner's rule is unsafe here: the {least['source']} gives "
-            f"{about(least['cycles'])} cycles."
+        said = text(
+            "This material's own tests say that Miner's rule is unsafe here: the {source} gives {cycles:.9g} cycles.",
+            source=Term(least["source"]),
+            cycles=float(about(least["cycles"])),
         )
-        found.notices.append(Notice("miner-unsafe", message))
+        found.notices.append(Notice("miner-unsafe", said))
 
 
 def _below_limit(applied: Application, found: Beside) -> None:
@@ -104,8 +106,9 @@ def _below_limit(applied: Application, found: Beside) -> None:
         return  # they all came before the first overload
     declared = replace(applied.conversion, counts_below_limit=False).history(applied.case.steps)
     cycles = found.statistics["haibach_cycles"] = max(Haibach().life(declared) - applied.case.spent, 0.0)
-    message = (
-        f"Cycles under the fatigue limit are ignored, though loads over it come before them and lower that limit. "
-        f"Haibach's rule, which counts them, gives {about(cycles)} cycles."
+    said = text(
+        "Cycles under the fatigue limit are ignored, though loads over it come before them and lower that limit. "
+        "Haibach's rule, which counts them, gives {cycles:.9g} cycles.",
+        cycles=float(about(cycles)),
     )
-    found.notices.append(Notice("below-limit-ignored", message))
+    found.notices.append(Notice("below-limit-ignored", said))

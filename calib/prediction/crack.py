@@ -7,6 +7,7 @@ import numpy as np
 from calib.core.arrays import FloatArray
 from calib.core.errors import InputError
 from calib.core.results import Notice, Result, in_units, rows_from
+from calib.core.text import Command, Option, advice, text
 from calib.core.units import quantity
 from calib.fitters.curve_notices import curve_notices
 from calib.material.curves import critical_distance, stress_curve
@@ -41,16 +42,26 @@ def grow_crack(
     width, ratio : for [crack_growth], the plate's whole width [mm] and the stress ratio; by default wide, and as tested
     steps : of the non-local integration; the result states its error, from half as many
     """
-    constants, level = as_material(material), quantity("--stress", stress, "MPa", units)
-    first, last = quantity("--start", start, "mm"), quantity("--end", end, "mm")
+    constants, level = as_material(material), quantity(Option("stress"), stress, "MPa", units)
+    first, last = quantity(Option("start"), start, "mm"), quantity(Option("end"), end, "mm")
     if last <= first or not 10 <= steps <= 20_000:
-        raise InputError("--end must be longer than --start, and --steps from 10 to 20000.")
+        template = "{end} must be longer than {start}, and {steps} from 10 to 20000."
+        raise InputError(text(template, end=Option("end"), start=Option("start"), steps=Option("steps")))
     if constants.crack_growth is None:
         if width is not None or ratio is not None:
-            raise InputError("--width and --ratio need a material with [crack_growth], from `calib fit crack-growth`.")
+            raise InputError(
+                text(
+                    "{width} and {ratio} need a measured law of crack growth.",
+                    width=Option("width"),
+                    ratio=Option("ratio"),
+                ),
+                advice(
+                    "Give a material with [crack_growth], from {command}.", command=Command("calib fit crack-growth")
+                ),
+            )
         return in_units(_non_local(constants, level, first, last, steps), units)
     result = grow_by_law(
-        constants, level, (first, last), np.inf if width is None else quantity("--width", width, "mm"), ratio
+        constants, level, (first, last), np.inf if width is None else quantity(Option("width"), width, "mm"), ratio
     )
     if constants.critical_distance and constants.stress_life:
         beside = {"non_local_cycles": _non_local(constants, level, first, last, steps).statistics.get("cycles")}
@@ -68,12 +79,11 @@ def _non_local(constants: Material, level: float, first: float, last: float, ste
     at_tip = np.array([Crack(first).average(d), Crack(last).average(d)])
     notices = [*material_notices(constants), *curve_notices(curve, level * at_tip, None)]
     if level * at_tip[1] >= (constants.tensile_strength_MPa or np.inf) or rate_at(at_tip)[1] > 1:
-        notices.append(
-            Notice(
-                "beyond-the-curve",
-                "The averaged stress passes the static strength: the plate may break before the end.",
-            )
+        said = text(
+            "The stress averaged at the crack's tip passes the static strength, so the plate may break before the "
+            "crack reaches its final length."
         )
+        notices.append(Notice("beyond-the-curve", said))
     statistics: dict[str, object] = {"life": "the crack does not start: its averaged stress is under the fatigue limit"}
     growth, reference = [], 1e6
     if rate_at(at_tip)[0] > 0:

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from calib.core.accounts import SIMULATED
 from calib.core.errors import InputError
 from calib.core.results import Notice, Result, rows_from
+from calib.core.text import Option, advice, text
 from calib.material.schema import CrackGrowth, Material
 from calib.material.sources import material_notices
 from calib.models.crack_growth import GEOMETRIES, centre_crack_factor, tensile_share, walker_term
@@ -18,7 +20,8 @@ def grow_by_law(
     law = material.crack_growth
     assert law is not None
     if ends[1] >= GEOMETRIES["mt"].valid[1] * width:
-        raise InputError("--end is a half-length, and must stay under 0.475 of the whole --width.")
+        template = "{end} is a half-length, and must stay under 0.475 of the whole {width}."
+        raise InputError(text(template, end=Option("end"), width=Option("width")))
     ratio, notices = _ratio(law, ratio)
     net = 2 * amplitude / (1 - ratio) / (1 - 2 * ends[1] / width)
     notices = [*material_notices(material), *notices, *guard(material, np.array([net]))]
@@ -45,11 +48,15 @@ def grow_by_law(
     }
     tested = law.fit.tested.get("intensity_range") if law.fit else None
     if tested and not (0.97 * tested[0] <= intensity[0] and intensity[-1] <= 1.05 * tested[1]):
-        message = (
-            f"The life is extrapolated: ΔK runs from {intensity[0]:.3g} to {intensity[-1]:.3g} MPa√m, and the law was "
-            f"fitted from {tested[0]:.3g} to {tested[1]:.3g}. It knows neither short cracks nor the fracture toughness."
+        said = text(
+            "The life is extrapolated: ΔK runs from {first:.3g} to {last:.3g} MPa√m, and the law was fitted from "
+            "{low:.3g} to {high:.3g}. It allows neither for short cracks nor for the fracture toughness.",
+            first=intensity[0],
+            last=intensity[-1],
+            low=tested[0],
+            high=tested[1],
         )
-        notices.append(Notice("extrapolation", message))
+        notices.append(Notice("extrapolation", said))
     shown = slice(None, None, LISTED)
     return Result(
         analysis="crack",
@@ -66,7 +73,7 @@ def grow_by_law(
             *(
                 Notice("law-has-warnings", each)
                 for each in (law.fit.warnings if law.fit else ())
-                if "simulated" not in each
+                if each != SIMULATED.message
             ),
         ),
         conventions={
@@ -89,9 +96,12 @@ def grow_by_law(
 
 def _ratio(law: CrackGrowth, asked: float | None) -> tuple[float, list[Notice]]:
     if asked is not None and not -np.inf < asked < 1:
-        raise InputError(f"--ratio must be under 1, not {asked:g}.")
+        raise InputError(text("{flag} must be under 1, not {asked:g}.", flag=Option("ratio"), asked=asked))
     if asked is None and law.gamma is not None:
-        raise InputError("This material's growth rate depends on the stress ratio. Give --ratio.")
+        raise InputError(
+            text("This material's growth rate depends on the stress ratio."),
+            advice("Give {flag}.", flag=Option("ratio")),
+        )
     own = law.stress_ratio or 0.0
     if asked is None:
         return own, []
@@ -100,8 +110,12 @@ def _ratio(law: CrackGrowth, asked: float | None) -> tuple[float, list[Notice]]:
     )
     if low - 0.02 <= asked <= high + 0.02:
         return asked, []
-    tested = f"{low:g}" if low == high else f"{low:g} to {high:g}"
-    effect = (
-        " The law has no effect of the ratio, though cracks grow faster at a higher one." if law.gamma is None else ""
+    template = (
+        "The law was tested at R = {low:g}, and not at {asked:g}."
+        if low == high
+        else "The law was tested at R = {low:g} to {high:g}, and not at {asked:g}."
     )
-    return asked, [Notice("extrapolation", f"The law was tested at R = {tested}, and not at {asked:g}.{effect}")]
+    said = text(template, low=low, high=high, asked=asked)
+    if law.gamma is None:
+        said = text("{said} It does not allow for the ratio, though cracks grow faster at a higher one.", said=said)
+    return asked, [Notice("extrapolation", said)]

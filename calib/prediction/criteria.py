@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from calib.core.arrays import FloatArray, floats, outside
-from calib.core.errors import InputError, about, listing
+from calib.core.errors import InputError, about
 from calib.core.results import Notice
+from calib.core.text import Command, Term, advice, items, text
 from calib.material.curves import section_curve, stress_curve
 from calib.material.schema import Material, MultiaxialCriterion
 from calib.models.criteria import CRITERIA, TORSION, Measures
@@ -41,29 +42,39 @@ def equivalent(material: Material, name: str, loads: Measures, is_out_of_phase: 
     if name in OF_THE_PAPER:
         return None
     if name == "von-mises":
-        return Equivalent(loads.von_mises, _axial_curve(material), None, [])
+        return Equivalent(loads.von_mises, axial_curve(material), None, [])
     if CRITERIA[name].second != TORSION or material.torsion_life is None:
-        known = f" It has {listing(material.multiaxial.criteria)}." if material.multiaxial else ""
-        raise InputError(f"The material has no constants for {name}. `calib fit multiaxial` gives them.{known}")
-    axial, torsion = _axial_curve(material), unlimited_table(section_curve(material.torsion_life))
+        remedies = [advice("{command} gives them.", command=Command("calib fit multiaxial"))]
+        if material.multiaxial:
+            remedies.append(advice("It has {known}.", known=items(map(Term, material.multiaxial.criteria))))
+        raise InputError(text("The material has no constants for {name}.", name=Term(name)), *remedies)
+    axial, torsion = axial_curve(material), unlimited_table(section_curve(material.torsion_life))
     lives = np.full(len(loads.loops), 1e6)
     for _ in range(40):  # the two curves' ratio changes with the life
         ratio = np.clip(axial.strength(lives) / torsion.strength(lives), 1, max(CRITERIA[name].bounds))
         amplitudes = CRITERIA[name].equivalent(loads, ratio)
         lives = np.clip(np.sqrt(lives * axial.life(amplitudes)), 1, 1e30)
-    message = (
-        f"{name} takes its constant from the curves in tension and torsion, and was not checked on combined loads."
+    said = text(
+        "The constant of {name} comes from the curves in tension and torsion, and was not checked on combined loads.",
+        name=Term(name),
     )
-    notices = [Notice("criterion-unchecked", message)]
+    notices = [Notice("criterion-unchecked", said)]
     if (axial.strength(lives) > 1.001 * ratio * torsion.strength(lives)).any():
-        message = f"The torsion curve is lower than {name} can follow, under {1 / max(ratio):.2f} of the axial one."
-        notices.append(Notice("torsion-ratio", f"{message} Under shear the life is too long."))
+        said = text(
+            "The torsion curve is lower than {name} can follow, under {share:.2f} of the axial one. Under shear the "
+            "predicted life is too long.",
+            name=Term(name),
+            share=1 / max(ratio),
+        )
+        notices.append(Notice("torsion-ratio", said))
     return Equivalent(amplitudes, axial, None, notices)
 
 
-def _axial_curve(material: Material) -> Polyline:
+def axial_curve(material: Material) -> Polyline:
     if not (curve := stress_curve(material)).holds_at.is_fully_reversed:
-        raise InputError("Multiaxial criteria need a fully reversed [stress_life] line.")
+        raise InputError(
+            text("Multiaxial criteria need a fully reversed S-N curve."), advice("Give one under [stress_life].")
+        )
     return unlimited_table(curve)
 
 
@@ -74,22 +85,21 @@ def _as_calibrated(
     assert section is not None
     tested, notices = section.fit.tested if section.fit else {}, []
     if is_out_of_phase and not section.has_out_of_phase_tests:
-        notices.append(Notice("out-of-phase", "The components are out of phase, and the criterion's tests were not."))
+        said = text("The components are out of phase, and the criterion's tests were not.")
+        notices.append(Notice("out-of-phase", said))
     shares, span = loads.mean_sum / loads.von_mises, tested.get("mean_over_amplitude", (-np.inf, np.inf))
     if ((shares < span[0] - 0.05) | (shares > span[1] + 0.05)).any():
-        message = (
-            f"The mean stress is extrapolated: the tests had {span[0]:.2g} to {span[1]:.2g} times their amplitude."
-        )
-        notices.append(Notice("extrapolation", message))
+        template = "The mean stress is extrapolated: the tests had {low:.2g} to {high:.2g} times their amplitude."
+        notices.append(Notice("extrapolation", text(template, low=span[0], high=span[1])))
     if not (own.k and section.cycles):
         return Equivalent(
-            amplitudes, _axial_curve(material) if material.stress_life else None, own.strength_MPa, notices
+            amplitudes, axial_curve(material) if material.stress_life else None, own.strength_MPa, notices
         )
     curve = Polyline(np.log(own.strength_MPa) + floats([0, 1]), np.log(section.cycles) - floats([0, own.k]))
     if (lives := tested.get("cycles")) and outside(curve.life(amplitudes.max(keepdims=True)), lives).any():
-        message = f"The life is extrapolated: the tests lasted from {about(lives[0])} to {about(lives[1])} cycles."
-        notices.append(Notice("extrapolation", message))
+        template = "The life is extrapolated: the tests lasted from {low:.9g} to {high:.9g} cycles."
+        notices.append(Notice("extrapolation", text(template, low=float(about(lives[0])), high=float(about(lives[1])))))
     if own.error:
-        message = f"This is a median. The criterion missed its own tests by a factor of {10**own.error:.3g}, typically."
-        notices.append(Notice("median-only", message))
+        template = "This life is a median. The criterion typically missed its own tests by a factor of {factor:.3g}."
+        notices.append(Notice("median-only", text(template, factor=10**own.error)))
     return Equivalent(amplitudes, curve, None, notices)

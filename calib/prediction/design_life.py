@@ -20,11 +20,11 @@ from calib.rules.conversion import Conversion
 from calib.rules.steps import Steps
 
 DISTINCT_LEVELS = 0.05  # in ln S; a rule's own scatter counts in full from this distance between the steps
-OWN = "The design life is read off the fit's own design curve."
-BY_TOLERANCE = "The curve is lowered by the tolerance factor of its own tests."
-BY_SCATTER = "The curve is lowered by its stated scatter, which is taken as exact."
+OWN = "The design life is read off the design curve of the material's tests."
+BY_TOLERANCE = "The design life is read off the material's curve, lowered by the tolerance factor of its tests."
+BY_SCATTER = "The design life is read off the material's curve, lowered by its stated scatter, which is taken as exact."
 NO_SCATTER = "The material gives no scatter, so there is no life at a chosen reliability."
-NO_DESIGN = "The fit of the material's curve gave no design curve, so there is no life at a chosen reliability."
+NO_DESIGN = "The material's tests gave no design curve, so there is no life at a chosen reliability."
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,10 @@ class DesignCurves:
         is_weld = not in_strain and self.material.stress_life and self.material.stress_life.weld
         excess = probability - curve.probability
         if curve.probability != 0.5 and (abs(excess) < 1e-9 or (is_weld and excess > 0)):
-            how = f"The curve is declared at a failure probability of {curve.probability:g}, and is not shifted again."
+            how = (
+                "The design life is read off the material's curve as it stands, because that already holds for a "
+                f"failure probability of {100 * curve.probability:g} %."
+            )
             return Lowered(median, how)
         if not curve.has_design:
             return Lowered(None, NO_DESIGN)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calib.core.errors import listing
 from calib.fitters.stored import stored_curve
 from calib.prediction.design_life import reads_strain, shifted
 from calib.prediction.fitted_constants import OF_RULE, FittedConstant, Trial, fitted_constants, sensitivities
@@ -38,9 +37,13 @@ def _that_matter(median: Trial, constants: list[FittedConstant]) -> list[FittedC
     ]
 
 
+def _named(constants: list[FittedConstant]) -> str:
+    return " and ".join(each.words for each in constants)
+
+
 def design_by_bound(case: LoadCase, median: Trial) -> Design:
     """For an a that is a tolerance bound, which allows for the curve already."""
-    how = "This a is a lower bound already, so the life by it is the design life."
+    how = "This a is already a lower bound, so the life that it gives is the design life."
     if not (constants := _that_matter(median, fitted_constants(case, median, Calibration(), []))):
         return Design([median], [how])
     own = median.conversion
@@ -50,7 +53,7 @@ def design_by_bound(case: LoadCase, median: Trial) -> Design:
         strain=own.by_strain if case.material.strain_life else None,
     )
     design = replace(median, conversion=curves)
-    how += f" The margin of {listing(each.words for each in constants)} is taken off it."
+    how += f" It is lowered further for the uncertainty of {_named(constants)}."
     return Design([_further(design, added_in_squares(design, constants, 0.0, case.design.confidence))], [how])
 
 
@@ -65,7 +68,7 @@ def design_of(case: LoadCase, median: Trial, calibration: Calibration, keys: lis
         trials, sentences = _jointly(case, median, Design(trials, sentences), offset, constants)
     for constant in (each for each in every if each.has_only_ends):
         trials = [constant.set_to(trial, value) for trial in trials for value in (constant.value, *constant.ends)]
-        sentences.append(f"{constant.words[0].upper()}{constant.words[1:]} is taken at the worse end of its interval.")
+        sentences.append(f"It takes {constant.words} at the worse end of its interval.")
     return Design(trials, sentences)
 
 
@@ -76,12 +79,15 @@ def _jointly(
     confidence, (design,) = case.design.confidence, alone.trials
     curve = stored_curve(case.material, reads_strain(median.conversion, median.steps))
     plain = _on_design_curves(case, median, 0.0)[0] or design
-    joint, names = joint_bound(median, plain, curve, constants, confidence), listing(each.words for each in constants)
-    trials, sentences = [], [f"The design life is one tolerance bound, from the tests of the curve and of {names}."]
+    joint, names = joint_bound(median, plain, curve, constants, confidence), _named(constants)
+    trials, sentences = [], [f"The design life is one tolerance bound for the uncertainty of the curve and of {names}."]
     if joint is None or not joint.tests_agree:
         margin = own_margin(curve, offset, confidence)
         trials.append(_further(design, added_in_squares(design, constants, margin, confidence)))
-        sentences = [*alone.sentences, f"Its margin and that of {names} are combined into one."]
+        sentences = [
+            *alone.sentences,
+            f"It allows for the uncertainty of the curve and of {names} in one combined margin.",
+        ]
     if joint is not None:
         # The scatter of the rule's tests is in the regression if they are.
         bound = _further(plain if any(each.words == OF_RULE for each in joint.constants) else design, joint.shift)

@@ -171,7 +171,13 @@ def _of_notch(case: LoadCase) -> Iterator[FittedConstant]:
         return _specimen_tests(stored, levels, moved, constant, curve)
 
     yield FittedConstant(
-        "K_f", np.log(length.value), (np.log(length.lower),), length.confidence, set_to, tests, length.tests is None
+        "the notch factor",
+        np.log(length.value),
+        (np.log(length.lower),),
+        length.confidence,
+        set_to,
+        tests,
+        length.tests is None,
     )
 
 

@@ -8,6 +8,7 @@ from calib.core.arrays import BoolArray, FloatArray, floats
 from calib.core.errors import InputError
 from calib.core.load_ratio import FULLY_REVERSED, LoadRatio
 from calib.core.results import Notice
+from calib.core.text import Quantity, Text, text
 from calib.material.curves import strain_curve
 from calib.material.schema import Material
 from calib.prediction.strain_loads import cyclic_stress
@@ -47,19 +48,25 @@ def guard(material: Material, peaks: FloatArray) -> list[Notice]:
 def refuse_static(material: Material, peaks: FloatArray) -> None:
     if (strength := material.tensile_strength_MPa) and (peak := np.nanmax(peaks, initial=0)) >= strength:
         raise InputError(
-            f"The loads reach {peak:g} MPa, and the tensile strength is {strength:g} MPa. That is static failure, "
-            "and no fatigue life can be given."
+            text(
+                "The loads reach {peak:g}, and the tensile strength is {strength:g}. That is static failure, and no "
+                "fatigue life can be given.",
+                peak=Quantity(peak, "MPa"),
+                strength=Quantity(strength, "MPa"),
+            )
         )
 
 
 def yield_notices(material: Material, peaks: FloatArray) -> list[Notice]:
     if not (strength := material.yield_strength_MPa) or (peak := np.nanmax(peaks, initial=0)) <= strength:
         return []
-    message = (
-        f"The loads reach {peak:.4g} MPa, above the yield strength of {strength:g} MPa. The part deforms for good, and "
-        "its mean stresses shift. The life holds only if the curve's tests yielded alike."
+    said = text(
+        "The loads reach {peak:.4g}, above the yield strength of {strength:g}. The part deforms permanently, and its "
+        "mean stresses shift. The life holds only if the curve's tests yielded alike.",
+        peak=Quantity(peak, "MPa"),
+        strength=Quantity(strength, "MPa"),
     )
-    return [Notice("above-yield", message)]
+    return [Notice("above-yield", said)]
 
 
 @dataclass(frozen=True)
@@ -94,11 +101,27 @@ class TestedMeans:
     def notices(self, amplitudes: FloatArray, means: FloatArray) -> list[Notice]:
         if not (beyond := self.beyond(amplitudes, means)).any():
             return []
-        tested = f"the curve was tested at {self.ratio} only"
-        if self.means is not None:
-            tested = f"the tests had means from {self.means[0]:.4g} to {self.means[1]:.4g} MPa"
-        if self.means is not None and np.isfinite(self.shares).all():
-            tested += f", or {self.shares[0]:.2g} to {self.shares[1]:.2g} times their amplitude"
         low, high = means[beyond].min(), means[beyond].max()
-        loads = f"a mean stress of {low:.4g} MPa" if low == high else f"mean stresses from {low:.4g} to {high:.4g} MPa"
-        return [Notice("extrapolation", f"Lives at {loads} are extrapolated: {tested}.")]
+        said = text(
+            "Lives at a mean stress of {high:.4g} are extrapolated: {tested}."
+            if low == high
+            else "Lives at mean stresses from {low:.4g} to {high:.4g} are extrapolated: {tested}.",
+            low=Quantity(low, "MPa", shows_unit=False),
+            high=Quantity(high, "MPa"),
+            tested=self._tested,
+        )
+        return [Notice("extrapolation", said)]
+
+    @property
+    def _tested(self) -> Text:
+        if self.means is None:
+            return text("the curve was tested at {ratio} only", ratio=self.ratio)
+        return text(
+            "the tests had means from {low:.4g} to {high:.4g}, or {least:.2g} to {most:.2g} times their amplitude"
+            if np.isfinite(self.shares).all()
+            else "the tests had means from {low:.4g} to {high:.4g}",
+            low=Quantity(self.means[0], "MPa", shows_unit=False),
+            high=Quantity(self.means[1], "MPa"),
+            least=self.shares[0],
+            most=self.shares[1],
+        )

@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.core.errors import InputError, listing
 from calib.core.results import Notice, Result, Row, rows_from
+from calib.core.text import Command, advice, text
 from calib.prediction.application import Application
 from calib.prediction.beside import beside
 from calib.prediction.load_case import LoadCase
@@ -27,7 +28,9 @@ def by_one_rule(
     history, notices = applied.history, applied.rule_notices
     design, how = applied.design_life()
     if design is None and insist_on_design:
-        raise InputError(f"{how} Add `scatter` to its curve, or fit it with `calib report`.")
+        raise InputError(
+            how, advice("Add `scatter` to its curve, or fit it with {command}.", command=Command("calib report"))
+        )
     required = required or (None if case.until_failure else history.period)
     block = slice(history.prior, None)
     statistics = applied.life | {
@@ -39,11 +42,11 @@ def by_one_rule(
         "damage_per_repeat": None if case.until_failure else history.counts[block] @ (1 / history.lives[block]),
     }
     if isinstance(applied.rule, Miner) and len(history.counts[block]) > 1 and (applied.life["repeats"] or 99) < 10:
-        message = (
+        said = text(
             "Miner's rule takes a block's steps as mixed. With so few repeats, failure in the stated order can "
             "come up to one block sooner."
         )
-        notices.append(Notice("few-repeats", message))
+        notices.append(Notice("few-repeats", said))
     others = beside(applied)
     tables = {"damage": applied.damage_rows(), "calibrated": others.rows}
     result = _result(applied, applied.rule.name, statistics | others.statistics, tables, [*others.notices, *notices])

@@ -8,6 +8,7 @@ from calib.core.arrays import FloatArray
 from calib.core.errors import InputError
 from calib.core.load_ratio import FULLY_REVERSED, LoadRatio
 from calib.core.results import Notice
+from calib.core.text import Option, Term, advice, text
 from calib.material.schema import Material
 from calib.material.stress_life import StressLife
 from calib.prediction.design_life import DesignCurves
@@ -64,8 +65,8 @@ def default_correction(material: Material, steps: Steps, states_means: bool, not
     if not can_refer_to(tested_at, steps):
         if steps.means.any():
             raise InputError(
-                f"The curve holds at {tested_at}, whose mean stresses calib cannot correct from. If the loads match "
-                "it, use --mean-stress none."
+                text("The curve holds at {ratio}, from which no mean-stress correction can be made.", ratio=tested_at),
+                advice("If the loads match it, use {flag}.", flag=Option("mean_stress", "none")),
             )
         return "none"
     if not states_means or np.allclose(steps.means, tested_at.mean_at(np.nan_to_num(steps.stress)), 1e-9, 0):
@@ -77,7 +78,11 @@ def default_correction(material: Material, steps: Steps, states_means: bool, not
         name = "walker"
     elif material.tensile_strength_MPa:
         name = "goodman"
-    how = f"by {name}" if tested_at.is_fully_reversed else f"by {name} to the curve's {tested_at}"
-    message = f"The loads have mean stresses, which were corrected {how}. Choose another with --mean-stress."
-    notices.append(Notice("correction-chosen", message))
+    template = (
+        "The loads have mean stresses, which were corrected by {name}."
+        if tested_at.is_fully_reversed
+        else "The loads have mean stresses, which were corrected by {name} to the curve's {ratio}."
+    )
+    remedy = advice("Choose another with {flag}.", flag=Option("mean_stress"))
+    notices.append(Notice("correction-chosen", text(template, name=Term(name), ratio=tested_at), remedy))
     return name

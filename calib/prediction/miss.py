@@ -3,8 +3,9 @@
 import numpy as np
 
 from calib.core.arrays import floats
-from calib.core.errors import InputError, listing
+from calib.core.errors import InputError
 from calib.core.results import Notice, Result
+from calib.core.text import Command, Option, Quantity, Term, advice, items, text
 from calib.fitters.curve_notices import curve_notices
 from calib.fitters.miss.history import analysed
 from calib.material.curves import stress_curve
@@ -18,7 +19,15 @@ from calib.records.loads import Loads
 
 def predict_miss(material: Material, loads: Loads, required: float | None) -> Result:
     if (known := material.miss) is None:
-        raise InputError("The material has no [miss] table. Run `calib fit miss TESTS --material FILE --save NEW`.")
+        raise InputError(
+            text("The material has no calibration for M.I.S.S."),
+            advice(
+                "For its [miss] table, run {command} with {material} and {save}.",
+                command=Command("calib fit miss TESTS"),
+                material=Option("material", "FILE"),
+                save=Option("save", "NEW"),
+            ),
+        )
     steps, points = loads.steps, floats(known.points)
     curve = stress_curve(material)
     found = analysed(steps, curve, known.shortest_life)
@@ -29,22 +38,27 @@ def predict_miss(material: Material, loads: Loads, required: float | None) -> Re
     if beyond := [
         name for name, out in zip(miss.PARAMETERS, (found.point < low) | (found.point > high), strict=True) if out
     ]:
-        message = f"The history lies outside the standard tests in {listing(beyond)}, so Σ_E is extrapolated"
-        notices.append(Notice("extrapolation", f"{message} and may be far off."))
+        template = (
+            "The history lies outside the standard tests in {names}, so {Σ_E} is extrapolated and may be far off."
+        )
+        notices.append(Notice("extrapolation", text(template, names=items(map(Term, beyond)))))
     if found.beyond_ladder > 0.01:
-        message = f"{100 * found.beyond_ladder:.0f} % of the damage comes from amplitudes outside the ladder."
-        notices.append(Notice("extrapolation", message))
+        template = "{share:.0f} % of the damage comes from amplitudes outside the method's ladder of levels."
+        notices.append(Notice("extrapolation", text(template, share=100 * found.beyond_ladder)))
     if abs(average := np.average(steps.means, weights=steps.counts)) > 0.1 * steps.stress.max():
-        message = f"The mean stress averages {average:.4g} MPa. No parameter covers that; the curve must hold for it."
-        notices.append(Notice("mean-stress-ignored", message))
+        template = (
+            "The mean stress averages {mean:.4g}. The method does not allow for that, so the curve must hold for it."
+        )
+        notices.append(Notice("mean-stress-ignored", text(template, mean=Quantity(float(average), "MPa"))))
     expected, period = float(miss.Surface.through(points, floats(known.sums))(found.point)[0]), steps.counts.sum()
     extremes = (steps.means[:, None] + steps.stress[:, None] * [1, -1]).ravel()
     largest = float(for_rules(curve).line_life(floats(np.ptp(extremes) / 2)))
     if loads.counted_from and expected / found.sum > 2 * largest:
-        message = (
-            f"The signal's largest range alone would fail the part in {largest:.3g} repeats, so this life is too long."
+        template = (
+            "The signal's largest range alone would fail the part in {repeats:.3g} repeats, so this life is too long."
         )
-        notices.append(Notice("ranges-split", f"{message} Filter the signal, or use --rule miner."))
+        remedy = advice("Filter the signal, or use {flag}.", flag=Option("rule", "miner"))
+        notices.append(Notice("ranges-split", text(template, repeats=largest), remedy))
     applied = found.sum * (required or period) / period
     return Result(
         analysis="predict",

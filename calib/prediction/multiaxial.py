@@ -10,6 +10,7 @@ from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError, about, require_choice
 from calib.core.results import Notice, Parameter, Result, Row, Source, rows_from
 from calib.core.tables import Table
+from calib.core.text import Option, Term, advice, text
 from calib.core.units import quantity
 from calib.fitters.curve_notices import curve_notices
 from calib.loaders.channels import Channels
@@ -24,7 +25,7 @@ from calib.models.curves.for_rules import unlimited_table
 from calib.models.curves.polyline import Polyline
 from calib.models.multiaxial import Accumulated, Loops, Periodic
 from calib.models.tensors import principal_stresses, von_mises_stress
-from calib.prediction.criteria import OF_THE_PAPER, default_criterion, equivalent
+from calib.prediction.criteria import OF_THE_PAPER, axial_curve, default_criterion, equivalent
 from calib.prediction.guards import TestedMeans, guard
 from calib.records import counters
 from calib.records.cycles import in_order
@@ -33,28 +34,30 @@ _NORM = np.sqrt([1, 1, 1, 2, 2, 2])  # makes a row's length that of its tensor, 
 OUT_OF_LINE, MOST_LISTED = 0.05, 200
 _OUT_OF_PHASE = Notice(
     "out-of-phase",
-    "The components are out of phase. The criteria were made for in-phase loads, and can be unsafe here.",
+    text("The components are out of phase. The criteria were made for in-phase loads, and can be unsafe here."),
 )
 DUCTILE_RATIOS = (0.5, 0.75)  # of the fatigue strength in torsion to that in tension
 
 
 def _curves(material: Material, notices: list[Notice]) -> tuple[Polyline, Polyline]:
     """At R = -1 and at R = 0."""
-    curve = stress_curve(material)
-    if not curve.holds_at.is_fully_reversed:
-        raise InputError("Multiaxial criteria need a fully reversed [stress_life] line.")
-    table = unlimited_table(curve)
+    table = axial_curve(material)
     if material.stress_life_r0 is not None:
         return table, unlimited_table(section_curve(material.stress_life_r0))
     if material.mean_stress is None or material.mean_stress.gamma is None:
-        raise InputError("Multiaxial criteria need the R = 0 line: [stress_life_r0], or gamma under [mean_stress].")
-    notices.append(Notice("curve-chosen", "The material has no R = 0 line, so it was derived with Walker's γ."))
+        raise InputError(
+            text("Multiaxial criteria need the R = 0 line."),
+            advice("Give [stress_life_r0], or gamma under [mean_stress]."),
+        )
+    said = text("The material has no S-N curve at R = 0, so one was derived with Walker's γ.")
+    notices.append(Notice("curve-chosen", said))
     return table, table.scaled(2 ** (material.mean_stress.gamma - 1))
 
 
 def _stresses(tensors: Tensors, material: Material, notices: list[Notice]) -> FloatArray:
     if tensors.unit_assumed:
-        notices.append(Notice("unit-assumed", "Stresses with no unit were taken as MPa. Give --unit stress=UNIT."))
+        remedy = advice("Give {flag}.", flag=Option("unit", "UNIT", key="stress"))
+        notices.append(Notice("unit-assumed", text("Stresses with no unit were taken as MPa."), remedy))
     if not tensors.is_strain:
         return tensors.samples
     modulus, ratio = material.modulus_MPa, material.poisson_ratio
@@ -77,8 +80,8 @@ def _loops(samples: FloatArray) -> tuple[list[FloatArray], FloatArray]:
         )
     if sizes[1] > OUT_OF_LINE * sizes[0] and (cycles.range > 0.2 * cycles.range.max()).sum() > 1:
         raise InputError(
-            "The components do not move in proportion, so calib cannot count their cycles. Give one loop for each "
-            "step, with the columns step and cycles."
+            text("The components do not move in proportion, so their cycles cannot be counted."),
+            advice("Give one loop for each step, with the columns step and cycles."),
         )
     return [samples], np.ones(1)
 
@@ -114,7 +117,7 @@ class _Rule:
 def _summing(rule: object, settings: Mapping[str, float | str], counts: FloatArray) -> _Rule:
     for key in settings:
         require_choice(f"constant of the rule {rule}", key, ["beta"] if rule == "functional" else [])
-    return _Rule(counts, quantity("--set beta", settings.get("beta", 1), "") if rule == "functional" else None)
+    return _Rule(counts, quantity(Option("set", "beta"), settings.get("beta", 1), "") if rule == "functional" else None)
 
 
 def _critical_normal(loops: Loops, curves: tuple[Polyline, Polyline], summing: _Rule) -> FloatArray:
@@ -127,10 +130,12 @@ def _critical_normal(loops: Loops, curves: tuple[Polyline, Polyline], summing: _
 def _life_notices(material: Material, curves: tuple[Polyline, Polyline], life: float) -> list[Notice]:
     notices, fit = [], material.stress_life.fit if material.stress_life else None
     if fit and "cycles" in fit.tested and not fit.tested["cycles"][0] <= life <= fit.tested["cycles"][1]:
-        notices.append(Notice("extrapolation", "The life lies outside the tested lives."))
+        notices.append(Notice("extrapolation", text("The life lies outside the tested lives.")))
     if life < np.inf and not 0.5 <= (ratio := float(curves[1].strength(life) / curves[0].strength(life))) <= 1:
-        message = f"At this life the R = 0 amplitude is {ratio:.2f} times that at R = -1; 0.5 to 1 is physical."
-        notices.append(Notice("curves-cross", message))
+        template = (
+            "At this life the R = 0 amplitude is {ratio:.2f} times the fully reversed one; only 0.5 to 1 is plausible."
+        )
+        notices.append(Notice("curves-cross", text(template, ratio=ratio)))
     return notices
 
 
@@ -166,12 +171,15 @@ def _torsion_notices(criterion: str, ratio: float, samples: FloatArray, von_mise
     )
     if is_one_axis or DUCTILE_RATIOS[0] <= ratio <= DUCTILE_RATIOS[1]:
         return []
-    message = (
-        f"With this material, {criterion} implies a fatigue strength in torsion of {ratio:.2f} times that in tension. "
-        f"Ductile metals lie near 0.6, so the life may be far off. Von Mises's amplitude (0.58) gives "
-        f"{about(von_mises)} cycles, with no effect of the mean stress."
+    said = text(
+        "With this material, {criterion} implies a fatigue strength in torsion of {ratio:.2f} times that in tension. "
+        "Ductile metals lie near 0.6, so the life may be far off. Von Mises's amplitude (0.58) gives {cycles:.9g} "
+        "cycles, with no effect of the mean stress.",
+        criterion=text("the critical plane") if criterion == "plane" else Term(criterion),
+        ratio=ratio,
+        cycles=float(about(von_mises)),
     )
-    return [Notice("torsion-ratio", message)]
+    return [Notice("torsion-ratio", said)]
 
 
 def _step_rows(loops: Loops, counts: FloatArray, lives: FloatArray) -> list[Row]:

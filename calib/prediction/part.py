@@ -9,6 +9,7 @@ import numpy as np
 from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError, require_choice
 from calib.core.results import Notice, Source
+from calib.core.text import Command, Option, Term, advice, text
 from calib.core.units import quantity
 from calib.fitters.parts.critical_distance import field_of
 from calib.loaders.geometry import SpecimenShape
@@ -62,7 +63,8 @@ class Part:
         if not self.is_given:
             return nominal
         if np.isnan(nominal.stress).any():
-            raise InputError("--part and --local-strain need nominal stresses, and these loads are strains.")
+            template = "{part} and {local} need nominal stresses, and these loads are strains."
+            raise InputError(text(template, part=Option("part"), local=Option("local_strain")))
         stress, means = nominal.stress * self.kf / self.strength, nominal.means * self.kf
         if not self.local_strain:
             return replace(nominal, stress=stress, strain=stress * np.nan, means=means)
@@ -81,9 +83,12 @@ class Part:
 def _values(given: Mapping[str, float | str], units: str) -> dict[str, float]:
     for key in given:
         require_choice("property of the part", key, [*_UNITS, "profile"])
-    values = {key: quantity(f"--part {key}", given[key], unit, units) for key, unit in _UNITS.items() if key in given}
+    values = {
+        key: quantity(Option("part", key), given[key], unit, units) for key, unit in _UNITS.items() if key in given
+    }
     if low := [key for key in ("kt", "kf") if values.get(key, 1) < 1]:
-        raise InputError(f"K_{low[0][1]} cannot be under 1, and is {values[low[0]]:g}.")
+        template = "{factor} cannot be under 1, and is {value:g}."
+        raise InputError(text(template, factor=Term("K_t" if low[0] == "kt" else "K_f"), value=values[low[0]]))
     if sum(key in given for key in ("kt", "kf", "hole", "crack", "profile")) > 1 or (
         "radius" in given and "kt" not in given
     ):
@@ -130,11 +135,14 @@ def _from_length(
     notch = material.notch
     lengths = {name: length for name in NOTCH_EXPONENTS if (length := getattr(notch, f"{name}_mm", None))}
     if notch is None or not lengths:
-        raise InputError("The material has no [notch] length. Fit it with `calib report`, or give --part kf=VALUE.")
-    if notch.radii_mm and not notch.radii_mm[0] <= radius <= notch.radii_mm[1]:
-        notices.append(
-            Notice("extrapolation", "The radius lies outside the tested {:g} to {:g} mm.".format(*notch.radii_mm))
+        raise InputError(
+            text("The material's notch sensitivity is not known."),
+            advice("Fit a [notch] length with {command}.", command=Command("calib report")),
+            advice("Or give {flag}.", flag=Option("part", "VALUE", key="kf")),
         )
+    if notch.radii_mm and not notch.radii_mm[0] <= radius <= notch.radii_mm[1]:
+        template = "The notch radius lies outside the tested {low:g} to {high:g} mm."
+        notices.append(Notice("extrapolation", text(template, low=notch.radii_mm[0], high=notch.radii_mm[1])))
     kf, name = max((float(notch_factor(name, kt, radius, length)), name) for name, length in lengths.items())
     lowers = {each: lower for each in lengths if (lower := getattr(notch, f"{each}_lower_mm"))}
     length, tests = None, notch.tests

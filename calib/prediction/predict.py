@@ -1,15 +1,18 @@
 """calib predict: from the options and the kind of loads to the way of predicting."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Unpack
 
 from numpy.typing import ArrayLike
 
 from calib.core.confidence import Confidence
-from calib.core.errors import InputError, listing, require_choice, require_positive
+from calib.core.errors import InputError, require_choice, require_positive
 from calib.core.results import Notice, Result, in_units
 from calib.core.tables import Table
+from calib.core.text import Option, Text, advice, items, text
 from calib.core.units import quantity
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource
@@ -69,28 +72,28 @@ def predict(
     """
     constants = as_material(material)
     for_steps: dict[str, object] = {
-        "--prior": prior is not None,
-        "--mean-stress": mean_stress,
-        "--path": path,
-        "--part": part,
+        "prior": prior is not None,
+        "mean_stress": mean_stress,
+        "path": path,
+        "part": part,
+        "reliability": reliability,
+        "local_strain": local_strain,
+        "compression": compression != "credit",
     }
-    for_steps |= {
-        "--reliability": reliability,
-        "--local-strain": local_strain,
-        "--compression": compression != "credit",
-    }
+    _require_one_value_each("part", part)
+    _require_one_value_each("set", set)
     require_choice("treatment of compression", compression, COMPRESSION)
     if life is not None:
-        require_positive("--life", life)
+        require_positive(Option("life"), life)
     takes_shear, own_constants = bool(criterion) or is_calibrated(constants), set or {}
     given = any_loads(loads, reading, None if rule == "miss" else residue, takes_shear)
     if not isinstance(given, Loads):
-        _refuse(for_steps | {"--life": life}, "multiaxial loads")
+        _refuse(for_steps | {"life": life}, text("multiaxial loads"))
         looped = of_steps(given, constants) if isinstance(given, Table) else of_tensors(given, constants)
         return in_units(predict_multiaxial(constants, looped, criterion, rule, own_constants), units)
-    _refuse({"--criterion": criterion}, "loads that have no shear, and no tensor columns such as sxx and sxy")
+    _refuse({"criterion": criterion}, text("loads that have no shear, and no tensor columns such as sxx and sxy"))
     if rule == "miss":
-        _refuse(for_steps | {"--set": set}, "M.I.S.S")
+        _refuse(for_steps | {"set": set}, text("M.I.S.S"))
         return predict_miss(constants, given, life)
     given = with_mean_stresses(given, constants)
     if prior is not None:
@@ -112,7 +115,7 @@ def predict(
         mean_stress or default_correction(constants, steps, given.states_means, notices),
         compression,
         path,
-        None if threshold is None else quantity("--threshold", threshold, "MPa", units),
+        None if threshold is None else quantity(Option("threshold"), threshold, "MPa", units),
         DesignCurves(constants, Confidence.chosen(confidence, survival)),
     )
     if rule == "all":
@@ -136,6 +139,18 @@ def _completed(result: Result, loads: Loads, part: Part, notices: list[Notice]) 
     return replace(result, conventions=conventions, tables=tables, warnings=warnings, inputs=inputs)
 
 
-def _refuse(options: Mapping[str, object], what: str) -> None:
-    if used := [name for name, value in options.items() if value]:
-        raise InputError(f"{listing(used)} cannot be used with {what}.")
+def _refuse(options: Mapping[str, object], what: Text) -> None:
+    if used := [Option(name) for name, value in options.items() if value]:
+        raise InputError(text("{used} cannot be used with {what}.", used=items(used), what=what))
+
+
+def _require_one_value_each(option: str, given: Mapping[str, float | str] | None) -> None:
+    """A list such as "kt=2,radius=1" arrives as the key "kt" with the value "2,radius=1"."""
+    for key, value in (given or {}).items():
+        parts = [key, *re.split(r"[,;\s]+(\w+)\s*=\s*", str(value))]
+        if len(parts) > 2 and not Path(str(value)).is_file():
+            apart = [Option(option, each, key=name) for name, each in zip(parts[::2], parts[1::2], strict=True)]
+            raise InputError(
+                text("{option} takes one NAME=VALUE at a time.", option=Option(option)),
+                advice("Repeat it for each value: {apart}.", apart=items(apart, separator=" ")),
+            )

@@ -7,6 +7,7 @@ from calib.core.arrays import LN10
 from calib.core.confidence import Confidence
 from calib.core.errors import InputError, require_choice
 from calib.core.results import Notice
+from calib.core.text import Option, Term, items, text
 from calib.material.fits import SequenceTests, Uncertainty
 from calib.material.schema import AFactor, Calibrated, Material, OnSequences
 from calib.prediction.a_sources import CALIBRATED_A, SOURCES_OF_A, TOLERANCE_LINE, a_factor, outside_tested_blocks
@@ -46,10 +47,12 @@ def as_calibrated(name: str, settings: Settings, notices: list[Notice]) -> str:
     if settings.get("a") not in CALIBRATED_A or name == Relative.name or "a" not in RULES[name].constants:
         return name
     if name != "miner-elementary":
-        message = (
-            f"This a was calibrated with every step counted, so it is applied by miner-relative, and not by {name}."
+        said = text(
+            "This a was calibrated with every step counted, so the relative Miner rule is applied in place of the one "
+            "chosen ({rule}).",
+            rule=Term(name),
         )
-        notices.append(Notice("rule-changed", message))
+        notices.append(Notice("rule-changed", said))
     return Relative.name
 
 
@@ -101,6 +104,12 @@ def chosen_rule(name: str, settings: Settings, case: LoadCase, history: History,
         try:
             values[key] = float(value)
         except ValueError:
-            others = f", or one of {', '.join(SOURCES_OF_A)}" if key == "a" else ""
-            raise InputError(f'--set {key} needs a number{others}, not "{value}".') from None
+            template = (
+                '{flag} needs a number, or one of {sources}, not "{value}".'
+                if key == "a"
+                else '{flag} needs a number, not "{value}".'
+            )
+            raise InputError(
+                text(template, flag=Option("set", key), sources=items(SOURCES_OF_A), value=value)
+            ) from None
     return RULES[name](**values)

@@ -8,6 +8,7 @@ from calib.core.arrays import FloatArray, floats
 from calib.core.errors import InputError
 from calib.core.load_ratio import NEGLIGIBLE, Held, mean_over_amplitude
 from calib.core.results import Notice
+from calib.core.text import Option, advice, text
 from calib.material.curves import cyclic_curve
 from calib.material.schema import Material
 from calib.records.loads import Loads
@@ -24,7 +25,10 @@ def cyclic_stress(material: Material, strain: FloatArray) -> FloatArray:
 def _stress(material: Material, strain: FloatArray) -> FloatArray:
     """Elastic up to the yield strength, and on the cyclic curve where that lies higher: the most that it can be."""
     if material.modulus_MPa is None:
-        raise InputError("The material has no modulus_MPa. Add it to the file given with --material.")
+        raise InputError(
+            text("The material has no {modulus_MPa}."),
+            advice("Add it to the file given with {flag}.", flag=Option("material")),
+        )
     ceiling = np.fmax(material.yield_strength_MPa or np.nan, cyclic_stress(material, strain))
     return floats(np.fmin(material.modulus_MPa * strain, ceiling))
 
@@ -44,10 +48,11 @@ def with_mean_stresses(loads: Loads, material: Material) -> Loads:
     stress = np.where(np.isnan(steps.stress), _stress(material, steps.strain), steps.stress)
     share = np.nan_to_num(stated.of_strain)
     of_peak = np.sign(share) * (_stress(material, steps.strain * (1 + np.abs(share))) - stress)
-    message = (
+    said = text(
         "The loads are strains, so their mean stresses were worked out: elastically up to the yield strength, on the "
-        "cyclic curve above it, and with no relaxation. Give a column mean_stress if you know them."
+        "cyclic curve above it, and with no relaxation."
     )
+    remedy = advice("Give a column mean_stress if you know them.")
 
     def rescaled(factor: float) -> Steps:
         return with_mean_stresses(replace(loads, steps=steps.scaled(factor)), material).steps
@@ -56,6 +61,6 @@ def with_mean_stresses(loads: Loads, material: Material) -> Loads:
     return replace(
         loads,
         steps=replace(steps, stress=stress, means=means, rescaled=rescaled),
-        notices=(*loads.notices, Notice("mean-stress-derived", message)),
+        notices=(*loads.notices, Notice("mean-stress-derived", said, remedy)),
         strain_means=None,
     )

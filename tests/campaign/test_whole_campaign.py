@@ -70,6 +70,14 @@ def test_a_report_and_a_fit_take_the_same_curve(workbook, right, wrong, tests, n
         assert [code for code in codes(result) if code.startswith("condition")] == ([notice] if notice else [])
 
 
+def test_a_sheet_that_lost_the_choice_of_curve_says_which_one_gave_it(workbook):
+    sheets = {"Hot": curve_sheet(2.0, Temperature=300), "Cold": curve_sheet(Temperature=20)}
+    result = calib.fit_a_factor(workbook(sheets | {"Blocks": block_sheet(Temperature=20)}))
+    assert [each.message for each in result.warnings if each.code == "table-unused"] == [
+        'tests.xlsx, sheet "Hot" was not used: the curve came from tests.xlsx, sheet "Cold".'
+    ]
+
+
 def test_a_curve_at_another_temperature_is_named(workbook):
     file = workbook({"Curve": curve_sheet(Temperature=20), "Blocks": block_sheet(Temperature=300)})
     assert "condition-differs" in codes(by_analysis(analysed(file)[0])["a-factor"])

@@ -53,7 +53,7 @@ def test_a_line_declared_at_another_probability_moves_by_the_difference(declared
 def test_a_line_declared_at_the_wanted_probability_needs_no_scatter():
     material = calib.Material(stress_life=LINE | {"failure_probability": 0.1})
     assert design(material, (300, 1)) == pytest.approx(line_life(300))
-    assert "not shifted again" in how(material, (300, 1))
+    assert "as it stands" in how(material, (300, 1))
 
 
 def test_without_a_scatter_there_is_no_design_life():
@@ -138,7 +138,7 @@ def test_a_rules_own_scatter_counts_where_it_exceeds_the_curves(rule_scatter):
 def test_a_stored_design_curve_serves_only_its_own_reliability():
     material = typed(design={"reliability": 0.9, "confidence": 0.9, "points": [(400, 1e4), (200, 1.6e5)]})
     assert design(material, (100, 1)) == pytest.approx(2.56e6)
-    assert "own design curve" in how(material, (100, 1))
+    assert "the design curve of the material's tests" in how(material, (100, 1))
     assert design(material, (100, 1), reliability=0.5) == pytest.approx(line_life(100))
 
 

@@ -265,3 +265,26 @@ def test_the_material_and_predict_take_the_unbiased_theta():
         "theta"
     ].value == pytest.approx(unbiased, abs=5e-4)
     assert f"take the likelihood's θ = {unbiased:.3f}" in " ".join(theta.summary().split())
+
+
+@pytest.mark.parametrize(
+    ("flag", "joined", "apart"),
+    [
+        ("--part", "kt=2,radius=1", "--part kt=2 --part radius=1"),
+        ("--part", "kf=1,5; size=0.9", "--part kf=1,5 --part size=0.9"),
+        ("--set", "a=0.5 exponent=2", "--set a=0.5 --set exponent=2"),
+    ],
+)
+def test_several_values_in_one_option_are_told_to_repeat_it(run, write, flag, joined, apart):
+    outcome = run("predict", CHAIN / "steel.toml", write("stress_amplitude_MPa,cycles\n200,10\n"), flag, joined)
+    assert outcome.status == 2
+    assert f"Repeat it for each value: {apart}." in " ".join(outcome.err.split())
+
+
+def test_a_notice_keeps_its_advice_apart_and_its_stresses_in_the_chosen_units():
+    material = calib.Material(stress_life=LINE, yield_strength_MPa=344.738)  # 50 ksi
+    result = calib.predict(material, loads((113.686, 10, 300)), units="us")
+    found = {notice.code: notice for notice in result.warnings}
+    assert str(found["correction-chosen"].text) == "The loads have mean stresses, which were corrected by swt."
+    assert [option.name for each in found["correction-chosen"].advice for option in each.options] == ["mean_stress"]
+    assert found["above-yield"].message.startswith("The loads reach 60 ksi, above the yield strength of 50 ksi.")

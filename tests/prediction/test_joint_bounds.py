@@ -60,7 +60,7 @@ def test_tests_of_another_curve_do_not_enter_the_bound():
     tests = walker_campaign()
     other = calib.fit_sn(tests[:6].assign(cycles=tests.cycles[:6] * 3))
     result = calib.predict(material_of(other, calib.fit_mean_stress(tests)), loads((180, 1, 540)))
-    assert "combined into one" in result.conventions["design"]
+    assert "one combined margin" in result.conventions["design"]
 
 
 def test_a_notch_takes_the_bound_of_one_line_through_all_tests():

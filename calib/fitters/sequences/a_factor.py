@@ -9,16 +9,17 @@ import numpy as np
 from calib.core.accounts import exclusion_notices, row_counts, statuses
 from calib.core.arrays import BoolArray, FloatArray, floats
 from calib.core.confidence import Confidence
-from calib.core.errors import InputError, counted, require_choice, require_positive, require_probability
+from calib.core.errors import InputError, require_choice, require_positive, require_probability
 from calib.core.parameters import flattened
 from calib.core.results import Notice, Parameter, Result, Row, rows_from
 from calib.core.tables import BLOCK, Table
+from calib.core.text import Advice, Option, Term, advice, items, text
 from calib.core.units import quantity
 from calib.fitters.checks import Loading, loading
 from calib.fitters.common import analyse, checked_fix
 from calib.fitters.curve_notices import curve_notices
 from calib.fitters.sequences import a_distribution, limiting_line
-from calib.fitters.sequences.a_trend import BlockResults
+from calib.fitters.sequences.a_trend import BlockResults, tested_ranges
 from calib.fitters.sequences.curve_tests import CurveTests, curve_tests
 from calib.loaders.options import ReadOptions
 from calib.loaders.programmes import BlockTest, block_tests
@@ -29,7 +30,7 @@ from calib.models.a_factor import SZALA_D, miner_life, serensen_factor, spectrum
 from calib.models.curves.for_rules import LifeAt
 from calib.rules.conversion import PATHS, Conversion
 
-_FACTOR_NAMES = {"ln S_max": "S_max", "ζ": "ζ"}
+_FACTOR_NAMES = {"ln S_max": Term("S_max"), "ζ": Term("ζ")}
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,9 @@ def fit_a_factor(
         raise InputError(f"d must lie between -30 and 30, not {d:g}.")
     options = _Options(distribution, a0, quantile, d, Confidence.chosen(confidence, reliability), seed)
     constants = as_material(material)
-    split_at = constants.yield_strength_MPa if threshold is None else quantity("--threshold", threshold, "MPa", units)
+    split_at = (
+        constants.yield_strength_MPa if threshold is None else quantity(Option("threshold"), threshold, "MPa", units)
+    )
 
     def fit(rows: Table) -> Result:
         has_curve = constants.stress_life is not None or (constants.strain_life is not None and path != "stress")
@@ -97,8 +100,8 @@ def fit_a_factor(
         notices = [*loaded.notices, *material_notices(constants), *skipped, *(own.notices if own else ())]
         analysis = _AFactors(block_tests(rows), conversion, own, options, notices, loaded)
         if np.any(np.abs(np.nan_to_num(rows.numbers.get("mean_stress", 0))) > 0):
-            message = "The steps have mean stresses, which a-factors ignore."
-            analysis.notices.append(Notice("mean-stress-ignored", message))
+            said = text("The steps have mean stresses, which a-factors ignore.")
+            analysis.notices.append(Notice("mean-stress-ignored", said))
         return analysis.result(paths, split_at)
 
     return analyse(table, BLOCK, fit, name="a-factor", by=by, units=units, reading=reading)
@@ -127,18 +130,27 @@ def _paths(conversion: Conversion, path: str | None) -> tuple[dict[str, LifeAt],
         try:
             paths[name] = _along(name, conversion)
         except InputError as error:
-            skipped.append(Notice("path-skipped", f"The {name} path was not computed. {error}"))
+            said = text(
+                "The {path} path was not evaluated, because the material constants that it needs are not known.",
+                path=Term(name),
+            )
+            skipped.append(Notice("path-skipped", said, (Advice(error.text), *error.advice)))
     if not paths:
         raise InputError(
-            "a-factors need the material's constant-amplitude curves: [stress_life], or [strain_life] with "
-            "[cyclic_curve] and modulus_MPa. Give them with --material, or the tests with --curve."
+            text("a-factors need the material's constant-amplitude curves."),
+            advice("Those are [stress_life], or [strain_life] with [cyclic_curve] and modulus_MPa."),
+            advice(
+                "Give them with {material}, or the tests with {curve}.",
+                material=Option("material"),
+                curve=Option("curve"),
+            ),
         )
     if "stress" not in paths:
-        message = (
+        said = text(
             "There is no S-N curve for these tests, so Miner's lives come from the cyclic and the strain-life curve. "
-            "This a holds for that path only."
+            "This a holds only for lives that are calculated in that way."
         )
-        return paths, [Notice("path-changed", message)]
+        return paths, [Notice("path-changed", said)]
     return paths, skipped[:1]
 
 
@@ -177,10 +189,11 @@ class _AFactors:
             )
         self.notices += exclusion_notices(self.names, [test.excluded for test in self.tests])
         if (self.used & self.runout).any():
-            message = (
-                "A runout's a is a lower limit. The distributions treat it so; moments and limiting lines leave it out."
+            said = text(
+                "A runout's a is only a lower limit. It counts as such in the distribution of a, and is left out of "
+                "the sample statistics and the limiting lines."
             )
-            self.notices.append(Notice("runouts-censored", message))
+            self.notices.append(Notice("runouts-censored", said))
         return Result(
             analysis="a-factor",
             model="miner",
@@ -213,8 +226,14 @@ class _AFactors:
             a = cycles / predicted
         if (absurd := np.flatnonzero(self.used & ~((a > 1e-9) & (a < 1e9)))).size:
             raise InputError(
-                f'Test "{tests[absurd[0]].name}" lasted {cycles[absurd[0]]:.4g} cycles where the {path} path predicts '
-                f"{predicted[absurd[0]]:.4g}. Check the units of the table and of the material."
+                text(
+                    'Test "{name}" lasted {cycles:.4g} cycles where the {path} path predicts {predicted:.4g}.',
+                    name=tests[absurd[0]].name,
+                    cycles=cycles[absurd[0]],
+                    path=Term(path),
+                    predicted=predicted[absurd[0]],
+                ),
+                advice("Check the units of the table and of the material."),
             )
         parameters = self._distributions(path, a, leading)
         heights = {}
@@ -262,12 +281,7 @@ class _AFactors:
             return {}
         failures, a, failed = int(self.broken.sum()), a[self.used], self.broken[self.used]
         if failures < 12:
-            enough = (
-                "a distribution" if failures < a_distribution.LEAST_FAILURES else "more than a preliminary design a"
-            )
-            self.notices.append(
-                Notice("few-specimens", f"Only {counted(failures, 'test')} failed, too few for {enough}.")
-            )
+            self.notices.append(_few_failures(failures))
         if failures < a_distribution.LEAST_FAILURES:
             mean = a.mean() if failed.all() else None
             return {"a_mean": Parameter(mean), "a_std": Parameter()}
@@ -275,10 +289,10 @@ class _AFactors:
         mean, std = a_distribution.fit_law("normal", a, failed).constants(confidence.intervals)
         self.statistics["design_a"] = None if self.loading.mixed else law.design(confidence)
         if (p_value := law.goodness()[1]) < 0.05:
-            message = (
-                f"The {law.name} distribution fits these a-factors poorly (p = {p_value:.2g}). Try --distribution."
+            said = text(
+                "The {law} distribution fits these a-factors poorly (p = {p:.2g}).", law=Term(law.name), p=p_value
             )
-            self.notices.append(Notice("poor-fit", message))
+            self.notices.append(Notice("poor-fit", said, advice("Try {flag}.", flag=Option("distribution"))))
         below = law.probability_below(options.a0, confidence.intervals)
         return {
             "a_mean": mean,
@@ -325,26 +339,24 @@ class _AFactors:
 
     def _line_notices(self, line: limiting_line.LineFit, d_is_borrowed: bool) -> None:
         top, zeta, d = self.top[self.broken], self.zeta[self.broken], line.parameters["d"]
-        message = (
-            f"The limiting lines hold only between the tested programmes, which have ζ from {zeta.min():.3g} to "
-            f"{zeta.max():.3g} and S_max from {top.min():.4g} to {top.max():.4g} MPa. Elsewhere they can be unsafe."
+        said = text(
+            "The limiting lines hold only between the tested programmes, which have {ranges}. Elsewhere they can be "
+            "unsafe.",
+            ranges=tested_ranges((zeta.min(), zeta.max()), (top.min(), top.max())),
         )
-        self.notices.append(Notice("limiting-line-range", message))
+        self.notices.append(Notice("limiting-line-range", said))
         if d_is_borrowed:
-            message = f"d needs at least 3 values of ζ, so the limiting lines take Szala's d = {SZALA_D} for C45 steel."
-            self.notices.append(Notice("d-not-determined", message))
-        elif d.value is None:
-            self.notices.append(Notice("d-not-determined", "The envelope is flat (A = 0), so d has no meaning."))
-        elif not d.fixed:
-            heights = line.profile["mean_height"]
-            edge = " Its best value is at the end of that range." if line.d_is_at_edge else ""
-            message = (
-                f"d is weakly determined: as it goes from {limiting_line.EXPONENTS[0]:g} to "
-                f"{limiting_line.EXPONENTS[-1]:g} the envelope's mean height moves only between {heights.min():.2f} "
-                f"and {heights.max():.2f}.{edge} Use A, d and a0 only together."
+            said = text(
+                "The exponent d can be fitted only to tests at 3 or more values of ζ, so the limiting lines take "
+                "Szala's d = {d:g} for C45 steel.",
+                d=SZALA_D,
             )
-            if np.ptp(heights) < 0.25 * heights.max():
-                self.notices.append(Notice("d-weakly-determined", message))
+            self.notices.append(Notice("d-not-determined", said))
+        elif d.value is None:
+            said = text("The limiting line is the constant a = {a:.2f}.", a=line.parameters["a0"].value)
+            self.notices.append(Notice("d-not-determined", said))
+        elif not d.fixed and np.ptp(heights := line.profile["mean_height"]) < 0.25 * heights.max():
+            self.notices.append(limiting_line.weak_exponent_notice(heights, line.d_is_at_edge))
 
     def _trend(self, results: BlockResults) -> None:
         """A trend means that one pooled distribution is unsafe for some loads."""
@@ -355,15 +367,28 @@ class _AFactors:
         if not self.loading.mixed:
             self.tables["tolerance_line"] = _tolerance_rows(results, confidence)
         if real := results.trends(confidence.intervals):
-            trends = " and ".join(
-                f"{'falls' if (slope.value or 0) < 0 else 'rises'} with {_FACTOR_NAMES[name]}"
+            trends = (
+                text(
+                    "falls with {factor}" if (slope.value or 0) < 0 else "rises with {factor}",
+                    factor=_FACTOR_NAMES[name],
+                )
                 for name, slope in real.items()
             )
-            message = (
-                f"a {trends} by more than chance, so the design a of all tests is too high for some loads. Use the "
-                "tolerance line, which follows that trend."
+            said = text(
+                "a {trends} by more than chance, so the design a of all tests is too high for some loads. Use the "
+                "tolerance line, which follows that trend.",
+                trends=items(trends, separator=" and "),
             )
-            self.notices.append(Notice("a-has-trend", message))
+            self.notices.append(Notice("a-has-trend", said))
+
+
+def _few_failures(count: int) -> Notice:
+    template = "Only {count} tests failed, too few for more than a preliminary design a."
+    if count < a_distribution.LEAST_FAILURES:
+        template = "Only {count} tests failed, too few for a distribution."
+    if count == 1:
+        template = "Only 1 test failed, too few for a distribution."
+    return Notice("few-specimens", text(template, count=count))
 
 
 def _tolerance_rows(results: BlockResults, confidence: Confidence) -> list[Row]:

@@ -12,6 +12,7 @@ import numpy as np
 from calib.core.load_ratio import LoadRatio
 from calib.core.results import Notice
 from calib.core.tables import Table
+from calib.core.text import text
 from calib.loaders.levels import is_strain_controlled
 from calib.loaders.ratios import series_in_use
 
@@ -59,10 +60,10 @@ def _is_same(name: str, one: str, other: str) -> bool:
     return one.strip().casefold() == other.strip().casefold()
 
 
-def _degrees(text: str) -> float:
-    if number := re.search(r"[-−]?\d+(?:[.,]\d+)?", text):
+def _degrees(written: str) -> float:
+    if number := re.search(r"[-−]?\d+(?:[.,]\d+)?", written):
         return float(number[0].replace(",", ".").replace("−", "-"))
-    return ROOM_TEMPERATURE if re.match(r"(?i)\s*(rt|room|ambient)", text) else np.nan
+    return ROOM_TEMPERATURE if re.match(r"(?i)\s*(rt|room|ambient)", written) else np.nan
 
 
 def _distance(tests: Conditions, table: Table, in_strain: bool) -> tuple[int, ...]:
@@ -91,21 +92,28 @@ def condition_notices(tests: Table, curve: Table) -> Iterator[Notice]:
     """A stated load ratio that differs from the curve's is left to `curve_notices`, which knows typed curves too."""
     own, other = Conditions.of(tests), Conditions.of(curve)
     for name in own.differences(other):
-        message = (
-            f'The {name} of these tests is "{own.others[name]}", but that of the curve they were read against is '
-            f'"{other.others[name]}". The result includes the effect of that difference.'
+        said = text(
+            'The {name} of these tests is "{own}", but that of the curve they were read against is "{other}". The '
+            "result includes the effect of that difference.",
+            name=name,
+            own=own.others[name],
+            other=other.others[name],
         )
-        yield Notice("condition-differs", message)
-    of_tests, of_curve = ({name: f'"{value}"' for name, value in each.others.items()} for each in (own, other))
+        yield Notice("condition-differs", said)
+    of_tests, of_curve = (
+        {name: text('"{value}"', value=value) for name, value in each.others.items()} for each in (own, other)
+    )
     for stated, each in ((of_tests, own), (of_curve, other)):
         if each.ratio and each.ratio.is_fully_reversed and (own.ratio is None or other.ratio is None):
-            stated["load ratio"] = "R = -1"
+            stated["load ratio"] = text("R = {ratio:g}", ratio=-1)
     for name in (name for name in of_curve if name not in of_tests and name not in _selections(curve)):
-        message = f"These tests do not state their {name}. It is taken to be that of their curve, {of_curve[name]}."
-        yield Notice("condition-assumed", message)
+        template = "The {name} of these tests is not stated. It is taken to be that of their curve, {value}."
+        yield Notice("condition-assumed", text(template, name=name, value=of_curve[name]))
     for name in (name for name in of_tests if name not in of_curve and name not in _selections(tests)):
-        message = f"The curve's tests do not state their {name}. It is taken to be that of these, {of_tests[name]}."
-        yield Notice("condition-assumed", message)
+        template = (
+            "The {name} of the constant-amplitude tests is not stated. It is taken to be that of these tests, {value}."
+        )
+        yield Notice("condition-assumed", text(template, name=name, value=of_tests[name]))
 
 
 def _selections(table: Table) -> set[str]:

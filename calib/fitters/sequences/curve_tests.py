@@ -6,9 +6,10 @@ from os import PathLike
 from pathlib import Path
 from typing import cast
 
-from calib.core.errors import InputError, listing
+from calib.core.errors import InputError
 from calib.core.results import Notice
 from calib.core.tables import CONSTANT_AMPLITUDE, Table
+from calib.core.text import Option, advice, items, text
 from calib.fitters.sequences.curve_choice import condition_notices, nearest_curves
 from calib.fitters.stress_life.sn import adopted_curve
 from calib.loaders.levels import is_strain_controlled
@@ -38,13 +39,15 @@ class CurveTests:
         own = (notice for notice in self.table.warnings if notice.code != "table-unused")
         notices = [notice.about(source) for notice in own]
         if not self.was_named:
-            notices.append(Notice("curve-chosen", f"Constant-amplitude lives come from the tests in {source}."))
+            said = text("Constant-amplitude lives come from the tests in {source}.", source=source)
+            notices.append(Notice("curve-chosen", said))
         if is_strain_controlled(self.table) and not self.curve.is_in_strain:
-            message = (
-                f"The tests in {source} ran in strain control. Their stresses are taken as an S-N curve, which may "
-                "not hold for tests in load control."
+            said = text(
+                "The tests in {source} ran in strain control. Their stresses are taken as an S-N curve, which may "
+                "not hold for tests in load control.",
+                source=source,
             )
-            notices.append(Notice("curve-control", message))
+            notices.append(Notice("curve-control", said))
         return [*notices, *self.of_conditions]
 
 
@@ -74,7 +77,8 @@ def _offered(given: "TableSource | None", like: Table) -> Mapping[str, Table | I
         if str(given) in like.beside:
             return {str(given): like.beside[str(given)]}
         if like.beside and not Path(given).suffix:
-            raise InputError(f'--curve "{given}" is no file, and none of {listing(like.beside)}. Check the name.')
+            template = "{given} is no file, and none of {sheets}. Check the name."
+            raise InputError(text(template, given=Option("curve", str(given)), sheets=items(like.beside)))
     return {"": read_kind(given, (CONSTANT_AMPLITUDE,), {})}
 
 
@@ -85,5 +89,8 @@ def _series(table: Table, like: Table) -> list[Table]:
 
 
 def _which(names: list[str]) -> InputError:
-    choices = " or ".join(f'--curve "{name}"' for name in names)
-    return InputError(f"The file has several tables of constant-amplitude tests. Choose one with {choices}.")
+    choices = items((Option("curve", name) for name in names), most=len(names), separator=" or ")
+    return InputError(
+        text("The file has several tables of constant-amplitude tests."),
+        advice("Choose one with {choices}.", choices=choices),
+    )

@@ -4,13 +4,14 @@ from typing import Unpack
 
 import numpy as np
 
-from calib.core.accounts import exclusion_notices, row_counts, statuses
+from calib.core.accounts import LEAST_SQUARES_RUNOUT, exclusion_notices, row_counts, statuses
 from calib.core.arrays import LN10, BoolArray, floats
 from calib.core.confidence import Confidence
-from calib.core.errors import InputError, counted, require_choice
+from calib.core.errors import InputError, require_choice
 from calib.core.parameters import flattened, scaled
 from calib.core.results import Notice, Parameter, Result, Row, rows_from
 from calib.core.tables import BLOCK, Table
+from calib.core.text import Option, advice, text
 from calib.fitters.checks import loading
 from calib.fitters.common import analyse
 from calib.fitters.likelihood.limits import limits_for
@@ -25,6 +26,7 @@ from calib.models.lives import Lives
 
 # Amplitudes are typed rounded, so two programmes have one shape if their ratios agree this closely.
 SAME_SHAPE = 0.01
+_REMEDIES = {LEAST_SQUARES_RUNOUT: advice("{flag} can use them.", flag=Option("regress", "life"))}
 
 
 def fit_gassner(
@@ -140,7 +142,7 @@ def _result(table: Table, regress: str, confidence: float) -> Result:
         np.full(len(tests), "", dtype=object),
     )
     if regress == "level":
-        reasons[runout & (reasons == "")] = "least squares cannot use runouts; --regress life can"
+        reasons[runout & (reasons == "")] = LEAST_SQUARES_RUNOUT
     lines: list[Row] = []
     parameters, notices = {}, []
     for name, members in _as_the_lab_names(_shapes(tests), tests, table).items():
@@ -153,7 +155,8 @@ def _result(table: Table, regress: str, confidence: float) -> Result:
         parameters = _constants(lives, regress, confidence)
         lines.append(_line_row(name, tests[members[0]], int(rows.sum()), parameters))
         if not (parameters["b"].value or 0) < 0:
-            notices.append(Notice("life-rises", f'In programme "{name}" life does not fall as the level rises.'))
+            said = text('In programme "{name}" life does not fall as the level rises.', name=name)
+            notices.append(Notice("life-rises", said))
     if not lines:
         raise InputError(
             "Too few points: a Gassner line needs 3 failures at 2 levels with the same shape of programme."
@@ -163,12 +166,10 @@ def _result(table: Table, regress: str, confidence: float) -> Result:
         members_of = np.column_stack([programme == line["programme"] for line in lines])
         parameters = _common_slope(Lives(top[used], cycles[used], ~runout[used]), members_of[used], confidence)
     if (smallest := min(line["tests"] for line in lines)) < 6:
-        notices.append(
-            Notice(
-                "few-specimens",
-                f"A line here rests on only {counted(smallest, 'test')}; treat it as preliminary.",
-            )
-        )
+        said = text("One of the lines rests on only {count} tests; treat it as preliminary.", count=smallest)
+        if len(lines) == 1:
+            said = text("The line rests on only {count} tests; treat it as preliminary.", count=smallest)
+        notices.append(Notice("few-specimens", said))
     names = [test.name for test in tests]
     stresses = ("max_amplitude", *flattened("coefficient", Parameter()))
     return Result(
@@ -190,7 +191,7 @@ def _result(table: Table, regress: str, confidence: float) -> Result:
                 note=reasons,
             ),
         },
-        warnings=(*loading(table).notices, *notices, *exclusion_notices(names, reasons)),
+        warnings=(*loading(table).notices, *notices, *exclusion_notices(names, reasons, _REMEDIES)),
         conventions={
             "equation": "S_max = coefficient · (2N)^b, or log10 S_max [MPa] = log_s_slope · log10 N + log_s_intercept",
             "regress": regress,

@@ -7,6 +7,7 @@ import numpy as np
 from calib.core.arrays import FloatArray, floats
 from calib.core.results import Notice, Source
 from calib.core.tables import BLOCK, Table
+from calib.core.text import text
 from calib.fitters.checks import loading
 from calib.fitters.curve_notices import curve_notices
 from calib.fitters.sequences.curve_tests import curve_tests
@@ -66,7 +67,7 @@ class SequenceTests:
 
     @property
     def order_notices(self) -> list[Notice]:
-        return order_notices(self.orders, "a sequence effect") if any(test.log_phi for test in self.tests) else []
+        return order_notices(self.orders, text("a sequence effect")) if any(test.log_phi for test in self.tests) else []
 
     def nudged(self, conversion: Conversion) -> list[Conversion]:
         """With the curve moved a little in each direction of its error."""

@@ -8,10 +8,11 @@ import numpy as np
 from calib.core.accounts import exclusion_notices, row_counts, statuses
 from calib.core.arrays import LN10, BoolArray, FloatArray
 from calib.core.confidence import Confidence
-from calib.core.errors import InputError, counted, listing, require_choice
+from calib.core.errors import InputError, require_choice
 from calib.core.parameters import spanning
 from calib.core.results import Notice, Parameter, Result, Row, rows_from
 from calib.core.tables import TWO_STEP, Table
+from calib.core.text import Option, advice, items, text
 from calib.fitters.checks import loading
 from calib.fitters.common import analyse, generator
 from calib.fitters.sequences.kosut_constants import derived_constants
@@ -30,6 +31,9 @@ from calib.material.schema import Material
 from calib.material.sources import MaterialSource, as_material, material_notices
 from calib.models.kosut import kosut_second_ratio
 from calib.rules.conversion import Conversion
+
+_REGRESSION_RUNOUT = "the regression cannot use runouts"
+_USE_LIKELIHOOD = advice("{flag} uses every test.", flag=Option("method", "mle"))
 
 
 def fit_kosut(
@@ -99,8 +103,11 @@ def _chosen_method(method: str, ratios: Ratios, regression: Parameter) -> str:
         return "regression" if ratios.failed.all() and regression.value is not None else "mle"
     if method == "regression" and regression.value is None:
         raise InputError(
-            f"Too few points: the regression needs 2 failed tests with ν1² + ν2² < 1, and there are "
-            f"{np.isfinite(interaction_logs(ratios)).sum()}. --method mle uses every test."
+            text(
+                "Too few points: the regression needs 2 failed tests with ν1² + ν2² < 1, and there are {count}.",
+                count=int(np.isfinite(interaction_logs(ratios)).sum()),
+            ),
+            _USE_LIKELIHOOD,
         )
     return method
 
@@ -123,18 +130,19 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
     notices = [*loaded.notices, *material_notices(material)]
     notices += _notices(theta, table.specimens[outside].tolist(), int(used.sum()), method) + tests.notices(loaded.ratio)
     orders = orders_tested(ratios.log_phi)
-    notices += [*order_notices(orders, "θ"), *_offset_notices(likelihood.offset)]
+    notices += [*order_notices(orders, text("θ")), *_offset_notices(likelihood.offset)]
     reported = table
     if method == "regression":
-        reported = reported.excluding(table.runout, "the regression cannot use runouts; --method mle can")
-    notices += exclusion_notices(table.specimens, reported.excluded)
+        reported = reported.excluding(table.runout, _REGRESSION_RUNOUT)
+    notices += exclusion_notices(table.specimens, reported.excluded, {_REGRESSION_RUNOUT: _USE_LIKELIHOOD})
     if method == "regression":
         reported = reported.excluding(outside, "ν1² + ν2² ≥ 1")
         notices += flag_notices(table.specimens[used].tolist(), line.outlying, line.influential)
     derived = derived_constants(replace(likelihood, parameter=theta), tests, material, confidence, random)
     if derived["alpha"].value is None and theta.value is not None:
-        message = "α, β and K need the Basquin exponent. Add each step's level to the table, or give --material."
-        notices.append(Notice("not-identifiable", message))
+        said = text("α, β and K are not given, because the Basquin exponent of the lives is not known.")
+        remedy = advice("Add each step's level to the table, or give {flag}.", flag=Option("material"))
+        notices.append(Notice("not-identifiable", said, remedy))
     return Result(
         analysis="kosut",
         model="kosut",
@@ -164,38 +172,41 @@ def _result(tests: TwoStepTests, material: Material, method: str, confidence: fl
 def _offset_notices(offset: Offset) -> list[Notice]:
     if not offset.is_plain:
         return []
-    message = (
-        f"In both orders these specimens last {offset.factor.value:.2g} times as long as the curve says "
-        f"({offset.factor.lower:.2g} to {offset.factor.upper:.2g}), as another batch might. Allowing for that gives "
-        f"θ = {offset.theta.value:.2g}, which the interval of θ includes."
+    said = text(
+        "In both orders these specimens last {factor:.2g} times as long as the curve says ({low:.2g} to {high:.2g}), "
+        "as another batch might. Allowing for that gives θ = {value:.2g}, which the interval of θ includes.",
+        factor=offset.factor.value,
+        low=offset.factor.lower,
+        high=offset.factor.upper,
+        value=offset.theta.value,
     )
-    return [Notice("life-offset", message)]
+    return [Notice("life-offset", said)]
 
 
 def _notices(theta: Parameter, outside: list[str], tests: int, method: str) -> list[Notice]:
     notices = []
     if outside:
-        effect = "The regression must leave them out. The likelihood's θ counts them as scatter."
-        message = (
-            f"{len(outside)} of {counted(tests, 'test')} lasted longer than the rule allows for any θ "
-            f"(ν1² + ν2² ≥ 1): {listing(outside, most=20)}. "
-            + (effect if method == "regression" else "The likelihood counts them as scatter.")
+        said = text(
+            "{count} of {tests} tests lasted longer than the rule allows for any θ (ν1² + ν2² ≥ 1): {names}. {effect}",
+            count=len(outside),
+            tests=tests,
+            names=items(outside, most=20),
+            effect=text(
+                "The regression leaves such tests out. In θ by maximum likelihood they count as scatter."
+                if method == "regression"
+                else "Such tests are kept, and count as scatter."
+            ),
         )
-        notices.append(Notice("outside-rule", message))
+        notices.append(Notice("outside-rule", said))
     if theta.value is None:
-        notices.append(
-            Notice("not-identifiable", "θ cannot be determined: the likelihood has no peak between -3 and 3.")
-        )
+        notices.append(Notice("not-identifiable", text("These tests do not determine θ.")))
     elif not -1e-9 <= theta.value < 1:
-        message = (
-            f"θ = {theta.value:.3g} lies outside the theory's range, 0 ≤ θ < 1. The rule does not describe these tests."
+        said = text(
+            "θ = {value:.3g} lies outside the theory's range, 0 ≤ θ < 1. The rule does not describe these tests.",
+            value=theta.value,
         )
-        notices.append(Notice("theta-out-of-range", message))
+        notices.append(Notice("theta-out-of-range", said))
     elif theta.lower is None or theta.lower <= 0:
-        notices.append(
-            Notice(
-                "same-as-miner",
-                "This estimate's interval includes θ = 0, so it does not tell the rule from Miner's.",
-            )
-        )
+        said = text("The interval of θ includes 0, so these tests do not tell Košút's rule from Miner's.")
+        notices.append(Notice("same-as-miner", said))
     return notices

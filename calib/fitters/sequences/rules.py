@@ -14,6 +14,7 @@ from calib.core.confidence import Confidence
 from calib.core.errors import InputError, counted, listing, require_choice
 from calib.core.results import Notice, Result, Row, rows_from
 from calib.core.tables import BLOCK, TWO_STEP, Table
+from calib.core.text import Option, Term, items, text
 from calib.core.units import quantity
 from calib.fitters import checks
 from calib.fitters.common import analyse, first_and_more
@@ -61,7 +62,9 @@ def fit_rules(
         for each in ["miner", *(rule or [n for n in RULES if n not in _NOT_RANKED])]
     ]
     conversion = Conversion(
-        as_material(material), path, None if threshold is None else quantity("--threshold", threshold, "MPa", units)
+        as_material(material),
+        path,
+        None if threshold is None else quantity(Option("threshold"), threshold, "MPa", units),
     )
     first, more = first_and_more(table, (TWO_STEP, BLOCK), "rules", by, reading)
     level = Confidence.chosen(confidence).intervals
@@ -151,16 +154,26 @@ def _fits(
 def _notices(ranking: list[Row], tests: list[SequenceTest], failures: int) -> list[Notice]:
     notices = []
     if any(row["rule"] == "miner" and row["ties_with_best"] for row in ranking):
-        notices.append(Notice("same-as-miner", "No rule predicts these tests clearly better than Miner's."))
-    if open_ := [f"{row['constant']} of {row['rule']}" for row in ranking if row["constant"] and row["value"] is None]:
-        message = f"These tests do not determine {listing(open_)}. Tests with one change of level say most about order."
-        notices.append(Notice("not-identifiable", message))
+        notices.append(Notice("same-as-miner", text("No rule predicts these tests clearly better than Miner's.")))
+    if undetermined := [row for row in ranking if row["constant"] and row["value"] is None]:
+        said = text(
+            "These tests do not determine {constants}. Tests with one change of level say most about the effect of "
+            "the order of loads.",
+            constants=items(
+                text("{constant} of {rule}", constant=Term(row["constant"]), rule=Term(row["rule"]))
+                for row in undetermined
+            ),
+        )
+        notices.append(Notice("not-identifiable", said))
     if any(test.block_is_unknown for test in tests):
-        message = "Some programmes give shares and no cycles for their steps, so they were taken as finely mixed."
-        notices.append(Notice("block-length-unknown", message))
+        said = text(
+            "For some programmes only each step's share of the cycles is known, and not the length of a block. Their "
+            "steps are taken as finely mixed."
+        )
+        notices.append(Notice("block-length-unknown", said))
     if failures < checks.FEW_FAILURES:
-        message = f"Only {counted(failures, 'test')} failed, so the ranking could change with one more."
-        notices.append(Notice("few-specimens", message))
+        said = text("Only {count} tests failed, so the ranking could change with one more.", count=failures)
+        notices.append(Notice("few-specimens", said))
     return notices
 
 

@@ -12,6 +12,7 @@ from calib.core.errors import InputError
 from calib.core.load_ratio import LoadRatio
 from calib.core.results import Notice, Source
 from calib.core.tables import Table
+from calib.core.text import Option, Quantity, Term, Text, advice, text
 from calib.fitters.common import without_gaps
 from calib.fitters.curve_notices import curve_notices
 from calib.fitters.sequences.curve_tests import CurveTests, curve_tests
@@ -82,11 +83,12 @@ class TwoStepTests:
         notices = curve_notices(self.curve, self.levels[self.from_curve & self.table.in_use], tests_at)
         notices += self.curve_tests.notices if self.curve_tests else []
         if self.conversion.counts_below_limit:
-            message = (
-                f"Some steps lie under the fatigue limit of {self.conversion.by_stress.fatigue_limit:.4g} MPa, so "
-                "lives were read off the curve as if it had no limit. A report's material applies the rule in that way."
+            said = text(
+                "Some steps lie under the fatigue limit of {limit:.4g}, so their lives were read off the curve as if "
+                "it had no limit. Predictions with these constants must count such steps in the same way.",
+                limit=Quantity(self.conversion.by_stress.fatigue_limit, "MPa"),
             )
-            notices.append(Notice("below-limit-counted", message))
+            notices.append(Notice("below-limit-counted", said))
         return notices
 
 
@@ -101,16 +103,20 @@ def steps_columns(every: Sequence[Steps | None], conversion: Conversion) -> dict
     }
 
 
-def order_notices(orders: tuple[str, ...], what: str) -> list[Notice]:
+def order_notices(orders: tuple[str, ...], what: Text) -> list[Notice]:
     """`what` is the effect that the tests were meant to show."""
     if len(orders) > 1:
         return []
-    tested = f"run in one order, {orders[0]}" if orders else "are too few in each order"
-    message = (
-        f"The two-step tests {tested}. One order cannot tell {what} from an offset, such as a batch that is weaker or "
-        "stronger than its curve. So a design life takes no credit over Miner's rule. Add tests in the other order."
+    tested = text("The two-step tests are too few in each order.")
+    if orders:
+        tested = text("The two-step tests run in one order, {order}.", order=Term(orders[0]))
+    said = text(
+        "{tested} One order cannot tell {what} from a batch that is weaker or stronger than its curve. So a design "
+        "life takes no credit over Miner's rule. Add tests in the other order.",
+        tested=tested,
+        what=what,
     )
-    return [Notice("one-order", message)]
+    return [Notice("one-order", said)]
 
 
 def _pair(table: Table, stem: str) -> FloatArray:
@@ -139,8 +145,16 @@ def two_step_tests(table: Table, conversion: Conversion, curve: "TableSource | N
         source = stored_curve(material, reads_strain)
     elif np.isnan(lives).all(axis=1).any():
         raise InputError(
-            f"{table.source} gives no life_1 and life_2, and there is no {quantity}-life curve to read them from. "
-            "Add them, give a curve with --material, or give constant-amplitude tests with --curve."
+            text(
+                "{source} gives no {life_1} and {life_2}, and there is no {kind}-life curve to read them from.",
+                source=table.source,
+                kind=Term(quantity),
+            ),
+            advice(
+                "Add them, give a curve with {material}, or give constant-amplitude tests with {curve}.",
+                material=Option("material"),
+                curve=Option("curve"),
+            ),
         )
     if not in_strain and _has_limit(conversion):
         is_below = (levels <= conversion.by_stress.fatigue_limit) & (levels > 0) & table.in_use
