@@ -51,7 +51,7 @@ def refuse_static(material: Material, peaks: FloatArray) -> None:
             text(
                 "The loads reach {peak:g}, and the tensile strength is {strength:g}. That is static failure, and no "
                 "fatigue life can be given.",
-                peak=Quantity(peak, "MPa"),
+                peak=Quantity(float(peak), "MPa"),
                 strength=Quantity(strength, "MPa"),
             )
         )
@@ -63,7 +63,7 @@ def yield_notices(material: Material, peaks: FloatArray) -> list[Notice]:
     said = text(
         "The loads reach {peak:.4g}, above the yield strength of {strength:g}. The part deforms permanently, and its "
         "mean stresses shift. The life holds only if the curve's tests yielded alike.",
-        peak=Quantity(peak, "MPa"),
+        peak=Quantity(float(peak), "MPa"),
         strength=Quantity(strength, "MPa"),
     )
     return [Notice("above-yield", said)]

@@ -13,7 +13,7 @@ from calib.core.errors import InputError, require_choice, require_positive, requ
 from calib.core.parameters import flattened
 from calib.core.results import Notice, Parameter, Result, Row, rows_from
 from calib.core.tables import BLOCK, Table
-from calib.core.text import Advice, Option, Term, advice, items, text
+from calib.core.text import Option, Term, advice, items, text
 from calib.core.units import quantity
 from calib.fitters.checks import Loading, loading
 from calib.fitters.common import analyse, checked_fix
@@ -130,11 +130,8 @@ def _paths(conversion: Conversion, path: str | None) -> tuple[dict[str, LifeAt],
         try:
             paths[name] = _along(name, conversion)
         except InputError as error:
-            said = text(
-                "The {path} path was not evaluated, because the material constants that it needs are not known.",
-                path=Term(name),
-            )
-            skipped.append(Notice("path-skipped", said, (Advice(error.text), *error.advice)))
+            said = text("The {path} path was not computed. {cause}", path=Term(name), cause=error.text)
+            skipped.append(Notice("path-skipped", said, error.advice))
     if not paths:
         raise InputError(
             text("a-factors need the material's constant-amplitude curves."),

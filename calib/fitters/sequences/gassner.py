@@ -133,6 +133,17 @@ def _common_slope(lives: Lives, members_of: BoolArray, confidence: float) -> dic
     }
 
 
+def _few_tests(lines: list[Row]) -> list[Notice]:
+    if (smallest := min(line["tests"] for line in lines)) >= 6:
+        return []
+    template = (
+        "The line rests on only {count} tests; treat it as preliminary."
+        if len(lines) == 1
+        else "One of the lines rests on only {count} tests; treat it as preliminary."
+    )
+    return [Notice("few-specimens", text(template, count=smallest))]
+
+
 def _result(table: Table, regress: str, confidence: float) -> Result:
     tests = block_tests(table)
     top, cycles = floats([test.amplitudes.max() for test in tests]), floats([test.cycles for test in tests])
@@ -165,11 +176,7 @@ def _result(table: Table, regress: str, confidence: float) -> Result:
     if len(lines) > 1:
         members_of = np.column_stack([programme == line["programme"] for line in lines])
         parameters = _common_slope(Lives(top[used], cycles[used], ~runout[used]), members_of[used], confidence)
-    if (smallest := min(line["tests"] for line in lines)) < 6:
-        said = text("One of the lines rests on only {count} tests; treat it as preliminary.", count=smallest)
-        if len(lines) == 1:
-            said = text("The line rests on only {count} tests; treat it as preliminary.", count=smallest)
-        notices.append(Notice("few-specimens", said))
+    notices += _few_tests(lines)
     names = [test.name for test in tests]
     stresses = ("max_amplitude", *flattened("coefficient", Parameter()))
     return Result(
