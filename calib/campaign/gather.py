@@ -157,9 +157,7 @@ def gather(
     entries, unread = _read(tests, campaign, by, reading)
     if not entries and not plans:
         raise InputError(unread[0][1] if unread else f"There is no test table in {listing(paths)}.")
-    contents = {path: path.read_bytes() for path in (settings, material_file) if path}
-    contents |= {settings: as_issued} if settings and as_issued is not None else {}
-    others = [Source(path.name, sha256(content)) for path, content in contents.items()]
+    campaign_file, others = _described_by(settings, material_file, as_issued)
     inputs = dict.fromkeys([*(replace(entry.table.source, sheet=None, table=None) for entry in entries), *others])
     first = paths[0].resolve()
     name = campaign.name or given.name or (first.parent.name if paths[0] == settings else first.stem)
@@ -175,8 +173,20 @@ def gather(
         home,
         logo,
         tuple(plans),
-        contents[settings] if settings else None,
+        campaign_file,
     )
+
+
+def _described_by(
+    settings: Path | None, material: Path | None, as_issued: bytes | None
+) -> tuple[bytes | None, list[Source]]:
+    """The content of the campaign's file, and the inputs that are no tables."""
+    contents = {path: path.read_bytes() for path in (settings, material) if path}
+    if settings and as_issued is not None:
+        contents[settings] = as_issued
+    return contents[settings] if settings else None, [
+        Source(path.name, sha256(each)) for path, each in contents.items()
+    ]
 
 
 def read_logo(path: Path) -> bytes:

@@ -15,7 +15,7 @@ from calib.campaign.results_file import results_document
 from calib.campaign.revisions import Issue, changes_of, issue_of
 from calib.campaign.stored import RECIPE_FILE, RESULTS_FILE
 from calib.core.errors import InputError
-from calib.core.text import Option, text
+from calib.core.text import Command, Option, advice, text
 from calib.files.atomic import locked, replace_outputs
 from calib.files.json_files import json_text
 from calib.files.replacing import writing
@@ -91,7 +91,10 @@ def _issue(run: Run, stamp: Stamp, earlier: list[Report]) -> Issue:
         if revision is None:
             raise InputError(text("{old} needs the new {new} too.", old=Option("replaces"), new=Option("revision")))
         if not earlier:
-            raise InputError(f"There is no report in {stamp.replaces}. Name a folder that `calib report` wrote.")
+            raise InputError(
+                text("There is no report in {folder}.", folder=str(stamp.replaces)),
+                advice("Name a folder that {command} wrote.", command=Command("calib report")),
+            )
     return issue_of(revision, stamp.number or lab.report_number, stamp.date or lab.date, earlier)
 
 
