@@ -20,7 +20,8 @@ from calib.core.progress import showing
 
 app = Typer()
 MOST_PROBLEMS = 12
-_SAID_AT_ONCE = ("rows-skipped", "sheet-unused", "scatter-implausible", "column-splits")
+_WILD_SCATTER = "scatter-implausible"
+_SAID_AT_ONCE = ("rows-skipped", "sheet-unused", _WILD_SCATTER, "column-splits")
 Output = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 
 
@@ -114,11 +115,17 @@ def _print_outcome(document: dict[str, Any], output: Path) -> None:
     notices = (notice for result in document["results"] for notice in result.get("warnings", ()))
     for message in dict.fromkeys(notice["message"] for notice in notices if notice["code"] in _SAID_AT_ONCE):
         print(printable(f"! {message}"))
-    for limit in (limit for limit in document["limits"] if "--accept-scatter" in limit):
-        print(printable(f"! {limit}"))
+    if _is_scatter_questioned(document):
+        print("! A curve of implausible scatter stays out of material.toml. If it is right, use --accept-scatter.")
     for skipped in (each for each in document["not_run"] if each["asked"]):
         print(printable(f"Not run: {skipped['analysis']}. {skipped['reason']}"), file=sys.stderr)
     print(f"Open {output / 'index.html'} or {output / 'datasheet.pdf'}")
+
+
+def _is_scatter_questioned(document: dict[str, Any]) -> bool:
+    fits = (fit for result in document["results"] for fit in (result, *result.get("groups", {}).values()))
+    codes = {notice["code"] for fit in fits for notice in fit.get("warnings", ())}
+    return _WILD_SCATTER in codes and not document["options"].get("accept_scatter")
 
 
 def _verdict(found: dict[str, Any]) -> str:
