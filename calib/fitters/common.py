@@ -11,7 +11,7 @@ from calib.core.arrays import FloatArray
 from calib.core.errors import CalibError, InputError, require_choice
 from calib.core.results import Notice, Result, Source, in_units
 from calib.core.tables import Table
-from calib.core.text import Option, advice, text
+from calib.core.text import Command, Option, advice, text
 from calib.loaders.options import ReadOptions
 from calib.loaders.read import TableSource, read_kind, unused_table
 from calib.loaders.selection import split
@@ -32,7 +32,7 @@ def analyse(
 ) -> Result:
     kinds = (kind,) if isinstance(kind, str) else kind
     table = read_kind(source, kinds, reading)
-    table.require_kind(kinds, f"`fit {name}`")
+    table.require_kind(kinds, Command(f"fit {name}"))
     if by is None:
         return in_units(_stamped(fit(table), table), units)
     groups, tables, notices = {}, split(table, by), []
@@ -130,5 +130,5 @@ def first_and_more(
         )
     more = [read_kind(each, kinds, reading) for each in others]
     for each in more:
-        each.require_kind(kinds, f"`fit {name}`")
+        each.require_kind(kinds, Command(f"fit {name}"))
     return first, more

@@ -4,8 +4,8 @@ from calib.core.accounts import NOT_CLAIMED
 from calib.core.arrays import FloatArray, outside
 from calib.core.load_ratio import FULLY_REVERSED, LoadRatio
 from calib.core.results import Notice
-from calib.core.text import Quantity, Term, Text, text
-from calib.models.curves.curve import LifeCurve
+from calib.core.text import Quantity, Term, Text, as_text, text
+from calib.models.curves.curve import LifeCurve, curve_name
 
 
 def curve_notices(
@@ -18,7 +18,9 @@ def curve_notices(
             Notice("extrapolation", not_claimed(said) if is_for_design and beyond.min() < tested[0] else said)
         )
     if curve.level in ("stress", "strain"):
-        said = text("The {curve} does not say that its level is an amplitude. It was taken as one.", curve=curve.name)
+        said = text(
+            "The {curve} does not say that its level is an amplitude. It was taken as one.", curve=_title(curve)
+        )
         notices.append(Notice("level-kind-unstated", said))
     if not curve.holds_at.matches(tests_at or FULLY_REVERSED):
         holds = "The {curve} holds at {ratio}" if curve.load_ratio else "The {curve} is taken to hold at {ratio}"
@@ -27,7 +29,7 @@ def curve_notices(
             if tests_at
             else "{holds}, and these tests are taken to be at the same."
         )
-        said = text(template, holds=text(holds, curve=curve.name, ratio=curve.holds_at), ratio=tests_at)
+        said = text(template, holds=text(holds, curve=_title(curve), ratio=curve.holds_at), ratio=tests_at)
         notices.append(Notice("curve-ratio", said))
     return notices
 
@@ -35,6 +37,14 @@ def curve_notices(
 def not_claimed(said: Text) -> Text:
     """For an extrapolation below the tested levels."""
     return text("{said} {caveat}", said=said, caveat=text(NOT_CLAIMED))
+
+
+def _title(curve: LifeCurve) -> Text:
+    """A bent curve is named after its form, of which a customer reads the title."""
+    form = getattr(curve.shape, "name", None)
+    if form and curve.name == curve_name(form) != curve_name(None):
+        return text("S-N curve ({form})", form=Term(form))
+    return as_text(curve.name)
 
 
 def _extrapolated(curve: LifeCurve, low: float, high: float, tested: tuple[float, float]) -> Text:
@@ -48,7 +58,7 @@ def _extrapolated(curve: LifeCurve, low: float, high: float, tested: tuple[float
         kind=Term(kind),
         low=Quantity(low, unit, shows_unit=False),
         high=Quantity(high, unit),
-        curve=curve.name,
+        curve=_title(curve),
         first=Quantity(tested[0], unit, shows_unit=False),
         last=Quantity(tested[1], unit),
     )

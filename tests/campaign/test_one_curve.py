@@ -98,7 +98,7 @@ def test_a_direct_fit_with_an_open_constant_keeps_its_curve_and_its_warning():
     found = calib.predict(material_of(fit), loads((strain[4], 1), columns=("strain_amplitude", "cycles")))
     assert found.statistics["cycles"] == pytest.approx(reversals[4] / 2, rel=1e-4)
     assert found.statistics["design_cycles"] == pytest.approx(fit.tables["design"][0]["design_cycles"])
-    assert any("the interval is open" in notice.message for notice in found.warnings)
+    assert any("on one side at most" in notice.message for notice in found.warnings)
 
 
 def strain_tests():

@@ -135,7 +135,7 @@ def _require(setup: Setup, table: Table) -> None:
     if missing := [name for name, so in lacking.items() if so]:
         words = items(Term(name.replace("_", " ")) for name in missing)
         raise InputError(
-            text("Crack lengths cannot be turned into ΔK without the specimens' {missing}.", missing=words),
+            text("Turning crack lengths into ΔK needs the specimens' {missing}.", missing=words),
             advice("Give {options} (mm and kN).", options=items(map(Option, missing))),
         )
 
