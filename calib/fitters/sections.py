@@ -1,7 +1,7 @@
 """From a result to a table of material.toml."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -93,7 +93,7 @@ def section(
         return None
     table = kind(fit=fit, **values, **more)
     # These are stored with their tests, which a design life must not use once the constant is changed by hand.
-    return table.with_checksum() if isinstance(table, MeanStress | OnSequences) else table
+    return cast("C", table.with_checksum()) if isinstance(table, MeanStress | OnSequences) else table
 
 
 def curve_fit_of(result: Result, names: Mapping[str, str], level_column: str) -> Fit:
