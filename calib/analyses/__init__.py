@@ -51,3 +51,7 @@ def analysis(name: str) -> "Analysis":
     require_choice("analysis", name, ANALYSES)
     record: Analysis = import_module(f"{__name__}.{identifier(name)}").ANALYSIS
     return record
+
+
+def records() -> list["Analysis"]:
+    return [analysis(name) for name in ANALYSES]

@@ -1,20 +1,21 @@
 """Registry entry: an analysis's fit, options and report."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from pathlib import Path
 from typing import Any, Protocol
 
 from calib.analyses import READING
-from calib.core.results import Result
+from calib.core.results import Notice, Result
 from calib.core.tables import Table
 from calib.report.document import Standing
 from calib.report.view import View
 
 # Most commands accept all of these, so that one script can serve them all. A fit gets those that it takes.
 USUAL = ("material", *READING, "by", "confidence", "seed", "units", "plot", "figure")
+FIX = "fix"
 Quantity = float | str  # a number, or one with its unit
 Tables = Mapping[str, Any]  # of material.toml, by name; None for one that this result does not support
 
@@ -29,15 +30,43 @@ class Option:
     kind: Any = str
     repeats: bool = False
     in_campaign: bool = True
+    on_report: bool = False  # `calib report` has it as a flag too, and `write_report` as a keyword
     label: str = ""  # the app shows an option with a label first; "{level}" stands for the sheet's quantity
     choices: Mapping[str, str] = field(default_factory=dict)  # in words, where `metavar` does not list them
+    report_help: str = ""  # where a report's default differs from the fit's
+    known: tuple[str, ...] = ()  # the values that a report accepts, checked before it begins
+    level_keys: Collection[str] = ()  # for NAME=VALUE: the names whose values are levels
+
+    @property
+    def is_level(self) -> bool:
+        """Whether it is in the unit of the tests' level, which may be a stress, a strain or a load."""
+        return self.metavar == "LEVEL"
+
+    @property
+    def is_stress(self) -> bool:
+        return self.metavar == "STRESS"
 
 
-REGRESS = Option("regress", "life|level", "The dependent variable of least squares.")
+REGRESS = Option("regress", "life|level", "Take this as the dependent variable of least squares (default life).")
 CURVE = Option(
-    "curve", "FILE|SHEET", "Constant-amplitude tests that give the lives; by default the workbook's.", in_campaign=False
+    "curve",
+    "FILE|SHEET",
+    "Take the lives from these constant-amplitude tests (default: those in the same workbook).",
+    in_campaign=False,
 )
-SAVE = Option("save", "FILE", "Write the material with the fitted constants added.", in_campaign=False)
+SAVE = Option("save", "FILE", "Write a copy of the material with the fitted constants added.", in_campaign=False)
+DISTRIBUTION = Option("distribution", "lognormal|weibull", "Assume this distribution of life (default lognormal).")
+THRESHOLD = Option(
+    "threshold",
+    "STRESS",
+    "On the hybrid path, take steps above this by strain (default: the yield strength).",
+    Quantity,
+)
+
+
+def fix_option(example: str, levels: Collection[str] = (), on_report: bool = False) -> Option:
+    help = f"Hold a constant at a value, such as {example} (default: fit them all)."
+    return Option(FIX, "NAME=VALUE", help, dict[str, Quantity], on_report=on_report, level_keys=levels)
 
 
 class Scope(Enum):
@@ -69,6 +98,10 @@ class Job(Protocol):
         """Whether the campaign has other tables or groups."""
 
     @property
+    def is_curve_outdone(self) -> bool:
+        """Whether another analysis answers these tests better than a plain curve does."""
+
+    @property
     def folder(self) -> Path: ...
 
     def options(self, analysis: "Analysis") -> dict[str, Any]:
@@ -85,7 +118,7 @@ class Job(Protocol):
 
     def keep(self, result: Result | None) -> None: ...
 
-    def skip(self, title: str, reason: str) -> None: ...
+    def skip(self, title: str, reason: Notice) -> None: ...
 
 
 def run_primary(job: Job) -> None:
@@ -113,6 +146,17 @@ class Analysis:
     findings: Callable[[Result], Iterable[Any]] | None = None
     lead_rank: int = 1000  # the lowest leads on page one; a comparison of groups has 55
     material_rank: int = 0  # the lowest gives the material a table that several analyses could give
+    second_choice: str = ""  # a method whose results give way to those of the analysis's other methods
+    gives_curve: bool = False  # sequence tests and the effect of mean stress may be read against it
+    compares_tables: bool = False  # the curves of a campaign's tables are tested against each other
+    outdoes_curve: Callable[[Job], bool] | None = None
+    median_factor: Callable[[Result], float] | None = None  # on strength, if the curve that it gives is a design curve
+    # For an analysis that reads its own files: the others that go with this one, or None if it is not such a file.
+    own_files: Callable[[Path], list[Path] | None] | None = None
+
+    @property
+    def report_flags(self) -> list[Option]:
+        return [each for each in self.options if each.on_report]
 
     @property
     def defaults(self) -> dict[str, Any]:

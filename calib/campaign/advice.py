@@ -1,49 +1,66 @@
-"""Advice as `calib report` can take it. A fit's own options are keys of campaign.toml there, and no flags."""
+"""Advice as `calib report` can take it. Most of a fit's own options are keys of campaign.toml there, and no flags."""
 
-import re
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 from calib.analyses import READING, identifier
 from calib.analyses.record import Analysis
+from calib.campaign.settings import CrackCase, PredictionCase, SharedOptions
+from calib.core.errors import CalibError
 from calib.core.results import Notice, Result
+from calib.core.text import Advice, Items, Option, Text, render_with_advice
 
-_SHARED = ("material", "by", "confidence", "reliability", "seed", "units", *READING)
-_PASSED_ON = {"sn": ("model", "fix", "at", "life"), "weld": ("rule", "slope", "qualify")}
-_INSTEAD = {
-    "with --curve": "as a further sheet or file",
-    "--modulus or --material": "--material",
-    "--modulus": "modulus_MPa in --material",
-}
-_FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
+_FLAGS = ("material", "by", *READING, *SharedOptions.model_fields)
 
 
-def reworded(message: str, keys: Collection[str], table: str, flags: Collection[str] = ()) -> str:
-    """With each flag that is among `keys` as that key of `table`, unless the command has it among its `flags`."""
-    for flag, words in _INSTEAD.items():
-        message = message.replace(flag, words)
-    names = {identifier(name) for name in _FLAG.findall(message)}
-    if not (moved := {name for name in names if name in keys and name not in (*_SHARED, *flags)}):
-        return message
-    sentences = re.split(r"(?<=[.?]) ", message)
-    for number, sentence in enumerate(sentences):
-        own = _FLAG.sub(lambda flag: f"`{identifier(flag[1])}`" if identifier(flag[1]) in moved else flag[0], sentence)
-        sentences[number] = (
-            sentence if own == sentence else f"{own.removesuffix('.')} (under {table} in campaign.toml)."
-        )
-    return " ".join(sentences)
+@dataclass(frozen=True)
+class OptionPlaces:
+    """Where a report takes the options of one fit or prediction."""
 
+    table: str  # of campaign.toml
+    keys: Collection[str]
+    lists: Collection[str] = ()  # those keys that hold a list
+    flags: Collection[str] = _FLAGS
 
-def for_analysis(message: str, analysis: Analysis) -> str:
-    keys = [option.name for option in analysis.options if option.in_campaign] + ["fix"] * ("fix" in analysis.shared)
-    return reworded(message, keys, f"[options.{identifier(analysis.name)}]", _PASSED_ON.get(analysis.name, ()))
+    @classmethod
+    def of_analysis(cls, record: Analysis) -> "OptionPlaces":
+        flags = [*_FLAGS, *(each.name for each in record.report_flags)]
+        own = [each for each in record.options if each.in_campaign and each.name not in flags]
+        lists = [each.name for each in own if each.repeats]
+        return cls(f"[options.{identifier(record.name)}]", [each.name for each in own], lists, flags)
 
+    @classmethod
+    def of_case(cls, case: PredictionCase | CrackCase) -> "OptionPlaces":
+        return cls("[[cracks]]" if isinstance(case, CrackCase) else "[[predictions]]", type(case).model_fields)
 
-def _reworded_notice(notice: Notice, analysis: Analysis) -> Notice:
-    message = for_analysis(notice.message, analysis)
-    return notice if message == notice.message else Notice(notice.code, message)
+    def result(self, result: Result) -> Result:
+        return replace(result, warnings=tuple(map(self.notice, result.warnings)))
 
+    def notice(self, notice: Notice) -> Notice:
+        return replace(notice, text=self._placed(notice.text), advice=self._each_placed(notice.advice))
 
-def with_advice_for_report(result: Result, analysis: Analysis) -> Result:
-    notices = (_reworded_notice(notice, analysis) for notice in result.warnings)
-    return replace(result, warnings=tuple(notices))
+    def error(self, error: CalibError) -> CalibError:
+        """The same error, changed in place so that it keeps its type."""
+        error.text, error.advice = self._placed(error.text), self._each_placed(error.advice)
+        error.args = (render_with_advice(error.text, error.advice),)
+        return error
+
+    def _each_placed(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(self._placed(each) for each in values if not isinstance(each, Advice) or self._can_follow(each))
+
+    def _can_follow(self, advice: Advice) -> bool:
+        """Options that come with another command are that command's."""
+        return bool(advice.commands) or all(each.name in (*self.keys, *self.flags) for each in advice.options)
+
+    def _placed(self, value: Any) -> Any:
+        if isinstance(value, Advice):
+            return value if value.commands else Advice(self._placed(value.text))
+        if isinstance(value, Text):
+            return replace(value, values=tuple((name, self._placed(each)) for name, each in value.values))
+        if isinstance(value, Items):
+            return replace(value, items=self._each_placed(value.items))
+        if isinstance(value, Option) and value.name in self.keys and not value.table:
+            is_list = value.name in self.lists and value.value is not None
+            return replace(value, value=(value.value,) if is_list else value.value, table=self.table)
+        return value

@@ -4,28 +4,21 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from calib.campaign.advice import reworded
+from calib.campaign.advice import OptionPlaces
 from calib.campaign.jobs import Run
 from calib.campaign.settings import CrackCase, PredictionCase
 from calib.core.errors import InputError
 from calib.core.results import Notice, Result
+from calib.core.text import text
 from calib.files.toml_files import named_file
 
 
-def for_case(message: str, case: PredictionCase | CrackCase) -> str:
-    table = "[[cracks]]" if isinstance(case, CrackCase) else "[[predictions]]"
-    return reworded(message, type(case).model_fields, table)
-
-
 def applied(case: PredictionCase | CrackCase, run: Run) -> Result:
-    result = _result(case, run)
-    result = replace(
-        result, warnings=tuple(Notice(each.code, for_case(each.message, case)) for each in result.warnings)
-    )
+    result = OptionPlaces.of_case(case).result(_result(case, run))
     if len(curves := run.curves) < 2:
         return result
-    notice = Notice("curve-chosen", f"This life is for {curves[0]}, one of the campaign's {len(curves)} curves.")
-    return replace(result, warnings=(notice, *result.warnings))
+    said = text("This life is for {curve}, one of the campaign's {count} curves.", curve=curves[0], count=len(curves))
+    return replace(result, warnings=(Notice("curve-chosen", said), *result.warnings))
 
 
 def _result(case: PredictionCase | CrackCase, run: Run) -> Result:

@@ -8,7 +8,8 @@ from typing import Any
 from calib.analyses import analysis
 from calib.analyses.record import Tables
 from calib.campaign.series import Series
-from calib.core.results import Result
+from calib.core.results import Notice, Result
+from calib.core.text import Option, advice, text
 from calib.fitters.checks import WILD_SCATTER
 from calib.material.schema import Material
 from calib.report.document import Standing
@@ -41,13 +42,13 @@ class Finding:
 
     @property
     def preference(self) -> tuple[int, bool, bool, int]:
-        """By the analysis; then fully reversed tests, separate strain-life lines, and the larger sample."""
-        result = self.result
+        """By the analysis; then fully reversed tests, its preferred method, and the larger sample."""
+        result, record = self.result, analysis(self.result.analysis)
         is_reversed = result.load_ratio is None or result.load_ratio.is_fully_reversed
         return (
-            analysis(result.analysis).material_rank,
+            record.material_rank,
             not is_reversed,
-            result.method == "direct",
+            bool(record.second_choice) and result.method == record.second_choice,
             -result.counts.get("used", 0),
         )
 
@@ -59,7 +60,7 @@ def _in_order(findings: Sequence[Finding], subject: str | None) -> list[Finding]
     )
 
 
-def assemble(given: Material, findings: Sequence[Finding], subject: str | None = None) -> tuple[Material, list[str]]:
+def assemble(given: Material, findings: Sequence[Finding], subject: str | None = None) -> tuple[Material, list[Notice]]:
     """The given constants with the best-founded fitted ones added, and notes on the choices made.
 
     The series with this `subject`, and then its group, go before any other.
@@ -69,27 +70,41 @@ def assemble(given: Material, findings: Sequence[Finding], subject: str | None =
         for name in finding.tables:
             offers.setdefault(name, []).append(finding)
     update: dict[str, Any] = {}
-    notes, rankings = list[str](), offers.pop("rules", [])
+    notes, rankings = list[Notice](), offers.pop("rules", [])
     for name, candidates in offers.items():
         chosen = next((each for each in candidates if each.tables[name] is not None), None)
         if getattr(given, name) is not None:
-            notes.append(f"[{name}] was given, so material.toml and later analyses keep it, not the fitted one.")
+            notes.append(
+                _note("[{name}] was given, so material.toml and later analyses keep it, not the fitted one.", name=name)
+            )
         elif chosen is None:
-            notes.append(f"material.toml has no [{name}], because {_why_not(candidates)}.")
+            notes.append(_why_not(name, candidates))
         else:
             update[name] = chosen.tables[name]
             if given.modulus_MPa is None and (modulus := chosen.result.statistics.get("modulus")):
                 update.setdefault("modulus_MPa", modulus)
             if len({each.series.subject for each in candidates}) > 1:
-                notes.append(f"[{name}] in material.toml comes from: {chosen.series.subject}.")
+                notes.append(
+                    _note("[{name}] in material.toml comes from: {series}.", name=name, series=chosen.series.subject)
+                )
     if len(rankings) == 1:
         update["rules"] = rankings[0].tables["rules"] | given.rules
     elif rankings:
-        notes.append("material.toml has no [rules], because the groups or load ratios were ranked apart.")
+        notes.append(_note("material.toml has no [rules], because the groups or load ratios were ranked apart."))
     return given.model_copy(update=update), notes
 
 
-def _why_not(candidates: Sequence[Finding]) -> str:
-    if any(each.is_questioned for each in candidates):
-        return "the tests scatter more than fatigue tests do. If they were read rightly, use --accept-scatter"
-    return "these tests or the chosen model do not give it"
+def _note(template: str, **values: str) -> Notice:
+    return Notice("material-choice", text(template, **values))
+
+
+def _why_not(name: str, candidates: Sequence[Finding]) -> Notice:
+    if not any(each.is_questioned for each in candidates):
+        return _note(
+            "material.toml has no [{name}], because these tests or the chosen model do not give it.", name=name
+        )
+    return Notice(
+        "scatter-not-accepted",
+        text("material.toml has no [{name}], because the tests scatter more than fatigue tests do.", name=name),
+        advice("If they were read rightly, use {flag}.", flag=Option("accept_scatter")),
+    )

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from calib.analyses import analysis
 from calib.campaign.assembly import Finding
 from calib.campaign.jobs import Run
 from calib.core.errors import CalibError
@@ -48,10 +49,10 @@ def _of(finding: Finding, run: Run) -> Iterator[Calculator]:
 
 def _calculator(finding: Finding, curve: LifeCurve, quantity: str, factor: float) -> Calculator:
     result = finding.result
-    median, found = curve.table(TOLERANCE), result.statistics
+    median = curve.table(TOLERANCE)
     design: Polyline | None = median
-    if result.analysis == "weld":
-        median = median.scaled(found["mean_strength"] / found["characteristic_strength"])
+    if median_factor := analysis(result.analysis).median_factor:
+        median = median.scaled(median_factor(result))
     else:
         design = curve.design_curves.get((result.conventions["reliability"], result.conventions["design_confidence"]))
     low, high = (factor * each for each in curve.tested or curve.finite_zone)

@@ -14,6 +14,7 @@ from calib.core.arrays import FloatArray, floats
 from calib.core.confidence import Confidence
 from calib.core.errors import InputError
 from calib.core.results import Notice, Result, Row, Source, column_of, in_units, rows_from
+from calib.core.text import Option, advice, text
 from calib.fitters.stored import stored_curve
 from calib.fitters.stress_life.adoption import LINE
 from calib.fitters.stress_life.groups import compare_lines
@@ -53,9 +54,13 @@ def _side(source: Any, letter: str, reading: ReadOptions) -> _Side:
 def _of_tests(fit: Result, name: str) -> _Side:
     level = fit.conventions["level"]
     if level == "load":
-        raise InputError(f"{name} does not say what its load is. Name it with --column stress_amplitude=HEADER.")
+        raise InputError(
+            text("{name} does not say what its load is.", name=name),
+            advice("Name it with {flag}.", flag=Option("column", "HEADER", "stress_amplitude")),
+        )
     if fit.curve is None:
-        raise InputError(f"No lives can be read off the curve. {fit.warnings[0].message}")
+        why = fit.warnings[0]
+        raise InputError(text("No lives can be read off the curve. {why}", why=why.text), *why.advice)
     quantity = "strain" if fit.curve.is_in_strain else "stress"
     if level not in (quantity, f"{quantity}_amplitude"):
         raise InputError(f"The curve is in {level}, but the tests are in {quantity} amplitude.")
@@ -109,13 +114,17 @@ def _common_levels(curves: list[LifeCurve]) -> tuple[FloatArray, list[Notice]]:
     spans, notices = floats([curve.finite_zone if curve.fatigue_limit else _span(curve) for curve in curves]), []
     low, high = spans[:, 0].max(), spans[:, 1].min()
     if low >= high / 1.02:
-        notices.append(Notice("extrapolation", "The tested levels do not overlap, so the comparison is extrapolated."))
+        notices.append(
+            Notice("extrapolation", text("The tested levels do not overlap, so the comparison is extrapolated."))
+        )
         low, high = spans.min(), spans.max()
     if not curves[0].holds_at.matches(curves[1].holds_at):
-        notices.append(Notice("curve-ratio", "The two hold at different load ratios, which alone makes them differ."))
+        notices.append(
+            Notice("curve-ratio", text("The two hold at different load ratios, which alone makes them differ."))
+        )
     if any(curve.fatigue_limit for curve in curves):
-        message = "Only the finite-life zones are tested against each other, and not the fatigue limits."
-        notices.append(Notice("limits-not-compared", message))
+        said = text("Only the finite-life zones are tested against each other, and not the fatigue limits.")
+        notices.append(Notice("limits-not-compared", said))
     return np.geomspace(low, high, 3), notices
 
 

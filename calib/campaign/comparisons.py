@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from calib.analyses import analysis
 from calib.campaign.assembly import Finding
 from calib.campaign.jobs import Run
 from calib.campaign.series import alike
@@ -24,7 +25,7 @@ def compare_tables(run: Run) -> None:
     curves = [
         found
         for found in run.findings
-        if found.result.analysis in ("sn", "strain-life") and found.standing is Standing.ASKED
+        if analysis(found.result.analysis).compares_tables and found.standing is Standing.ASKED
         if found.series.entry.by is None
     ]
     for kind in dict.fromkeys(
@@ -52,7 +53,7 @@ def _compare(run: Run, named: dict[str, Finding]) -> None:
         lives = {name: usable_lives(*each, drop_runouts=False)[1] for name, each in tables.items()}
         compared = compare_lines(lives, law, Confidence.chosen(run.options.confidence).intervals)
     except CalibError as error:
-        run.skip("Comparison of the tables", series, str(error))
+        run.skip("Comparison of the tables", error, series)
         return
     groups = {name: found.result for name, found in named.items()}
     compared = replace(

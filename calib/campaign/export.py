@@ -10,6 +10,7 @@ from calib.analyses.present import chapter
 from calib.campaign.gather import MATERIAL_FILE
 from calib.campaign.stored import RESULTS_FILE, read_json, result_from
 from calib.core.errors import CalibError, InputError, require_choice
+from calib.core.text import Option, advice, text
 from calib.exchange import FORMATS
 from calib.exchange.handover import CURVES, DESIGN, MEDIAN, Handover, Written
 from calib.exchange.table import material_document
@@ -30,10 +31,10 @@ def export_material(material: MaterialSource, format: str = "pylife", *, curve: 
 
     `curve` is "median" or "design". By default it is the median, unless the material holds a design curve alone.
     """
-    text, notes = exported(material, format, curve)
+    written, notes = exported(material, format, curve)
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    return text
+    return written
 
 
 def exported(source: MaterialSource, form: str, curve: str | None = None) -> Written:
@@ -45,10 +46,13 @@ def exported(source: MaterialSource, form: str, curve: str | None = None) -> Wri
     offered = FORMATS[form].curves if form in FORMATS else ()
     own = DESIGN if material.stress_life and material.stress_life.failure_probability < 0.5 else MEDIAN
     if curve not in (None, *(offered or [own])):
-        raise InputError(f"The format {form} has no {curve} curve. Leave out --curve.")
+        raise InputError(
+            text("The format {form} has no {curve} curve.", form=form, curve=curve),
+            advice("Leave out {flag}.", flag=Option("curve")),
+        )
     if form in FORMATS:
-        text, lost = FORMATS[form].written(Handover(material, curve or (own if own in offered else MEDIAN)))
-        return text, [*notes, *lost]
+        written, lost = FORMATS[form].written(Handover(material, curve or (own if own in offered else MEDIAN)))
+        return written, [*notes, *lost]
     return _RENDERERS[form](_report_document(folder) if folder else material_document(material)), notes
 
 

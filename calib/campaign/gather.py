@@ -44,7 +44,7 @@ class Gathered:
     campaign: Campaign
     given: Material
     entries: tuple[Entry, ...]
-    unread: tuple[tuple[str, str], ...]  # what, and why
+    unread: tuple[tuple[str, InputError], ...]  # what, and why
     inputs: tuple[Source, ...]
     folder: Path  # in which the files that the campaign names lie
     logo: bytes | None
@@ -156,7 +156,7 @@ def gather(
     plans, tests = _plans_and_tests(files)
     entries, unread = _read(tests, campaign, by, reading)
     if not entries and not plans:
-        raise InputError(unread[0][1] if unread else f"There is no test table in {listing(paths)}.")
+        raise unread[0][1] if unread else InputError(f"There is no test table in {listing(paths)}.")
     campaign_file, others = _described_by(settings, material_file, as_issued)
     inputs = dict.fromkeys([*(replace(entry.table.source, sheet=None, table=None) for entry in entries), *others])
     first = paths[0].resolve()
@@ -234,7 +234,7 @@ def _title(file: _File, table: Table, has_sheets: bool) -> str:
 
 def _read(
     files: list[_File], campaign: Campaign, by: str | None, reading: ReadOptions
-) -> tuple[list[Entry], list[tuple[str, str]]]:
+) -> tuple[list[Entry], list[tuple[str, InputError]]]:
     matched = dict.fromkeys(_exclusions(campaign, reading), "")
     entries, unread, fatal = [], [], []
     for file in files:
@@ -243,7 +243,7 @@ def _read(
         outcomes, has_sheets = _outcomes(file, options, own, is_alone=len(files) == 1)
         errors = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
         fatal += errors if file.is_named and len(errors) == len(outcomes) else []
-        unread += [(f"Reading {file.path.name}", str(error)) for error in errors]
+        unread += [(f"Reading {file.path.name}", error) for error in errors]
         for table in (outcome for outcome in outcomes if isinstance(outcome, Table)):
             _match_once(own, table, matched)
             source = replace(table.source, simulated=campaign.simulated or table.source.simulated)

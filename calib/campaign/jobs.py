@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from calib.analyses import ANALYSES, analysis
+from calib.analyses import records
 from calib.analyses.record import Analysis, Scope
-from calib.campaign.advice import for_analysis, with_advice_for_report
+from calib.campaign.advice import OptionPlaces
 from calib.campaign.assembly import Finding
 from calib.campaign.gather import Gathered
 from calib.campaign.series import Series
@@ -26,9 +26,9 @@ class Run:
     options: Options
     material: Material
     findings: list[Finding] = field(default_factory=list)
-    not_run: list[tuple[str, str]] = field(default_factory=list)
-    unasked: list[tuple[str, str]] = field(default_factory=list)  # those of `not_run` that nobody will miss
-    notes: list[str] = field(default_factory=list)
+    not_run: list[tuple[str, Notice]] = field(default_factory=list)
+    unasked: list[tuple[str, Notice]] = field(default_factory=list)  # those of `not_run` that nobody will miss
+    notes: list[Notice] = field(default_factory=list)
     errors: list[CalibError] = field(default_factory=list)
     applications: list[tuple[str, Result]] = field(default_factory=list)
 
@@ -54,12 +54,15 @@ class Run:
         held = [found for found in offers if found.tables[name] is getattr(self.material, name)]
         return list(dict.fromkeys(found.series.subject for found in (*held, *offers))) if held else []
 
-    def skip(self, title: str, series: Series, reason: str) -> None:
-        self.not_run.append((f"{title}: {series.subject}" if series.subject else title, reason))
+    def skip(self, title: str, reason: Notice | CalibError, series: Series | None = None) -> None:
+        if isinstance(reason, CalibError):
+            reason = Notice("not-run", reason.text, reason.advice)
+        title = f"{title}: {series.subject}" if series and series.subject else title
+        self.not_run.append((title, replace(reason, units=self.options.units)))
 
     def offer(self, scope: Scope, series: Series, material: Material, **more: Any) -> None:
         """Hand the tests to each analysis that takes them in this scope."""
-        for record in map(analysis, ANALYSES):
+        for record in records():
             if scope in record.in_report and series.table.kind in record.tables:
                 record.in_report[scope](CampaignJob(self, record, series, material, **more))
 
@@ -82,8 +85,8 @@ class Run:
 
 class _Outcome(NamedTuple):
     kept: list[tuple[Any, ...]]  # each finding's result, standing and tables
-    not_run: list[tuple[str, str]]
-    unasked: list[tuple[str, str]]
+    not_run: list[tuple[str, Notice]]
+    unasked: list[tuple[str, Notice]]
     errors: list[CalibError]
 
 
@@ -111,6 +114,10 @@ class CampaignJob:
         return self.by is not None or len(self.run.gathered.entries) > 1
 
     @property
+    def is_curve_outdone(self) -> bool:
+        return any(record.outdoes_curve(self) for record in records() if record.outdoes_curve)
+
+    @property
     def folder(self) -> Path:
         return self.run.gathered.folder
 
@@ -129,25 +136,25 @@ class CampaignJob:
     def attempt(self, analysis: Analysis, title: str = "", **options: Any) -> Result | None:
         offered = {"material": self.material, "curve": self.curve}
         context = {name: value for name, value in offered.items() if name in analysis.defaults}
+        places = OptionPlaces.of_analysis(analysis)
         try:
             result = analysis.fit(
                 self.tables if self.more else self.series.table, **context | self.options(analysis) | options
             )
         except CalibError as error:
-            error.args = (for_analysis(str(error), analysis),)
-            self.skip(title or analysis.title, str(error))
+            self.skip(title or analysis.title, places.error(error))
             self.run.errors.append(error)
             return None
         if context:
             result = replace(result, warnings=tuple(dict.fromkeys((*self.notices, *result.warnings))))
-        return with_advice_for_report(result, analysis)
+        return places.result(result)
 
     def keep(self, result: Result | None) -> None:
         if result is not None:
             self.run.findings.append(Finding(self.series, result, self.run.options.accept_scatter, self.standing))
 
-    def skip(self, title: str, reason: str) -> None:
-        self.run.skip(title, self.series, reason)
+    def skip(self, title: str, reason: Notice | CalibError) -> None:
+        self.run.skip(title, reason, self.series)
         if self.standing is not Standing.ASKED:
             self.run.unasked.append(self.run.not_run[-1])
 

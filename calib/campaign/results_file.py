@@ -27,7 +27,7 @@ def results_document(run: Run) -> dict[str, Any]:
         "citation": campaign.citation,
         "finding": _finding(run),
         "conditions": run.gathered.conditions,
-        "limits": [*campaign.limits, *run.notes],
+        "limits": [*campaign.limits, *(note.message for note in run.notes)],
         "inputs": [{"name": name, "sha256": digest} for name, digest in run.inputs],
         "options": run.options.model_dump(mode="json", exclude_defaults=True),
         "results": [
@@ -35,6 +35,7 @@ def results_document(run: Run) -> dict[str, Any]:
             for (subject, result), standing in zip(run.results, run.standings, strict=True)
         ],
         "not_run": [
-            {"analysis": what, "reason": why, "asked": (what, why) not in run.unasked} for what, why in run.not_run
+            {"analysis": what, "reason": why.message, "asked": (what, why) not in run.unasked}
+            for what, why in run.not_run
         ],
     }

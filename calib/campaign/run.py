@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
+from calib.analyses import analysis
 from calib.analyses.record import Scope
-from calib.campaign.applications import applied, for_case
+from calib.campaign.advice import OptionPlaces
+from calib.campaign.applications import applied
 from calib.campaign.assembly import Finding, assemble
 from calib.campaign.comparisons import compare_tables
 from calib.campaign.gather import Gathered
@@ -11,19 +13,24 @@ from calib.campaign.jobs import Run
 from calib.campaign.sequence_curves import CurveChoice, choose_curves
 from calib.campaign.series import Series, alike
 from calib.campaign.settings import CrackCase, Options, PredictionCase
-from calib.core.errors import CalibError, InputError, counted, listing
+from calib.campaign.standard_tests import analysis_of
+from calib.core.errors import CalibError, InputError
+from calib.core.notices import Notice
 from calib.core.tables import BLOCK, CONSTANT_AMPLITUDE, STAIRCASE, TWO_STEP
+from calib.core.text import items, text
 from calib.loaders.geometry import smooth_rows
 from calib.material.schema import Material
 
 
 def run_campaign(gathered: Gathered, options: Options, while_waiting: Callable[[], object] | None = None) -> Run:
     """`while_waiting` may be called while other cores fit the curves."""
-    run = Run(gathered, options, _first_material(gathered), not_run=list(gathered.unread))
+    run = Run(gathered, options, _first_material(gathered))
+    for what, error in gathered.unread:
+        run.skip(what, error)
     tables = [Series.of(entry, len(gathered.entries) > 1) for entry in gathered.entries]
     groups = [group for table in _of_kind(tables, CONSTANT_AMPLITUDE, STAIRCASE) for group in table.groups()]
     run.offer_each(Scope.SERIES, [series for group in groups for series in _with_curves(run, group)], while_waiting)
-    curves = [found for found in run.findings if found.result.analysis != "staircase"]
+    curves = [found for found in run.findings if analysis(found.result.analysis).gives_curve]
     for table in _of_kind(tables, CONSTANT_AMPLITUDE):
         _across_series(run, table.smooth(says_so=False), curves)
     every = [
@@ -68,22 +75,25 @@ def _assemble(run: Run) -> None:
     subject = run.options.material_from
     run.material, run.notes = assemble(run.material, run.findings, subject)
     if subject and all(found.series.subject != subject for found in run.findings):
-        run.notes.append(f'No series is called "{subject}", so the material is the best-founded one.')
+        said = text('No series is called "{subject}", so the material is the best-founded one.', subject=subject)
+        run.notes.append(Notice("series-unknown", said))
 
 
 def _standard_tests(run: Run) -> None:
-    """Those of M.I.S.S., which are judged on the campaign's curve."""
+    """They are judged on the campaign's curve, so they come after the material."""
     for path in run.gathered.standard_tests:
-        from calib.fitters.miss.fit import fit_miss, miss_section  # it loads numba
-
+        record = analysis_of(path)
+        assert record and record.gives
+        places = OptionPlaces.of_analysis(record)
         try:
-            result = fit_miss(path, material=run.material)
+            result = places.result(record.fit(path, material=run.material))
         except CalibError as error:
-            run.not_run.append(("M.I.S.S.", str(error)))
+            run.skip(record.title, places.error(error))
             run.errors.append(error)
             continue
         run.applications.append(("", result))
-        run.material = run.material.model_copy(update={"miss": run.material.miss or miss_section(result)})
+        new = {name: table for name, table in record.gives(result).items() if getattr(run.material, name) is None}
+        run.material = run.material.model_copy(update=new)
 
 
 def _of_kind(every: list[Series], *kinds: str) -> list[Series]:
@@ -96,12 +106,14 @@ def _with_curves(run: Run, group: Series) -> list[Series]:
     strays = [series for series in ratios if series.is_stray] if len(ratios) > 1 else []
     kept = [series for series in ratios if not (strays and series.is_stray)]
     if strays and kept:
-        tests = counted(sum(int(series.table.in_use.sum()) for series in strays), "test")
-        reason = (
-            f"{tests} at ratios with too few for a curve ({listing(series.ratio for series in strays)}). "
+        count = sum(int(series.table.in_use.sum()) for series in strays)
+        one = "1 test is at a ratio with too few for a curve ({ratios}). It counts only in the effect of mean stress."
+        several = (
+            "{count} tests are at ratios with too few for a curve ({ratios}). "
             "They count only in the effect of mean stress."
         )
-        run.skip("Curves at other load ratios", group, reason)
+        said = text(one if count == 1 else several, count=count, ratios=items(series.ratio for series in strays))
+        run.skip("Curves at other load ratios", Notice("too-few-at-ratio", said), group)
     return list(filter(None, (each.smooth() for each in kept or [group])))
 
 
@@ -149,4 +161,4 @@ def _apply(run: Run) -> None:
         try:
             run.applications.append((case.title, applied(case, run)))
         except CalibError as error:
-            run.not_run.append((case.title, for_case(str(error), case)))
+            run.skip(case.title, OptionPlaces.of_case(case).error(error))

@@ -6,6 +6,7 @@ from calib.campaign.assembly import Finding, assemble
 from calib.campaign.series import Series
 from calib.core.results import Notice
 from calib.core.tables import Table
+from calib.core.text import text
 from calib.fitters.sequences.curve_choice import condition_notices, nearest_curves
 from calib.material.schema import Material
 
@@ -53,5 +54,7 @@ def _notices(tests: Series, used: Finding | None, offers: list[Finding]) -> tupl
     is_its_own = tests.group is not None and tests.group == used.series.group
     if is_its_own or len({each.series.subject for each in offers}) < 2:
         return notices
-    message = f"The campaign has several curves. These tests were read against that of {used.series.subject}."
-    return Notice("curve-chosen", message), *notices
+    said = text(
+        "The campaign has several curves. These tests were read against that of {series}.", series=used.series.subject
+    )
+    return Notice("curve-chosen", said), *notices

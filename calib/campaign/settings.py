@@ -108,7 +108,7 @@ class SharedOptions(Section):
 
 def _table_for(record: Analysis) -> tuple[type[Section], Section]:
     """The type of an analysis's table under [options], and the empty one."""
-    keys: dict[str, Any] = {"fix": (dict[str, float] | None, None)} if "fix" in record.shared else {}
+    keys: dict[str, Any] = {}
     for option in record.options:
         if option.in_campaign:
             keys[option.name] = ((GenericAlias(list, option.kind) if option.repeats else option.kind) | None, None)

@@ -1,21 +1,22 @@
-"""The standard tests of M.I.S.S. in a campaign: the plan's table with its lives filled in, and its load tables."""
+"""Files that an analysis reads for itself: a table of standard tests, and the load tables that it names."""
 
-from contextlib import suppress
 from pathlib import Path
 
-from calib.core.errors import CalibError
-from calib.files.toml_files import named_file
-from calib.loaders.channels import Channels
+from calib.analyses import records
+from calib.analyses.record import Analysis
 
-_HEAD_BYTES = 400
+
+def _claim(path: Path) -> tuple[Analysis, list[Path]] | None:
+    claims = ((record, record.own_files(path)) for record in records() if record.own_files)
+    return next(((record, files) for record, files in claims if files is not None), None)
 
 
 def load_tables_of(path: Path) -> list[Path] | None:
-    """None unless the file is such a plan."""
-    with suppress(OSError, CalibError):
-        with path.open("rb") as stream:
-            if b"shortest_life" not in stream.read(_HEAD_BYTES).replace(b"\0", b""):
-                return None
-        sheet = Channels(path, {})
-        return [named_file(path.parent, name).resolve() for name in sheet.texts(sheet.need("loads", "^loads$"))]
-    return None
+    """None unless the file is such a table."""
+    claim = _claim(path)
+    return claim and claim[1]
+
+
+def analysis_of(path: Path) -> Analysis | None:
+    claim = _claim(path)
+    return claim and claim[0]

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from calib.analyses import ANALYSES, READING, analysis
-from calib.cli.options import File, Json, shared
+from calib.cli.options import File, Json, pairs, shared
 from calib.cli.show import show
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ def _flag(option: "Option", default: Any) -> inspect.Parameter:
     kind: Any = option.kind if option.kind in (bool, int, float) else str
     annotation: Any = Annotated[bool, typer.Option(f"--{option.name.replace('_', '-')}", help=option.help)]
     if kind is not bool:
-        kind = list[kind] if option.repeats else kind
+        kind = list[kind] if option.repeats or option.name == "fix" else kind
         annotation = Annotated[kind | None, typer.Option(metavar=option.metavar, help=option.help)]
     return inspect.Parameter(option.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
@@ -30,6 +30,7 @@ def _command(record: "Analysis") -> Any:
     defaults = record.defaults
 
     def run(file: str | list[str], **options: Any) -> None:
+        options |= {"fix": pairs("fix", options["fix"])} if options.get("fix") else {}
         show(
             record.fit, file, **{name: value for name, value in options.items() if name in (*defaults, *_OF_EVERY_FIT)}
         )

@@ -3,6 +3,7 @@
 A value that is a string is somebody's own, such as a specimen's name or a header, and is never rewritten.
 """
 
+import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -55,6 +56,7 @@ class Option:
     name: str
     value: object = None
     key: str | None = None
+    table: str = ""  # of campaign.toml, such as "[options.kosut]", if only that file can set the option
 
     def __str__(self) -> str:
         return as_flag(self)
@@ -115,6 +117,8 @@ def _leaves(value: object) -> Iterable[object]:
 
 def as_flag(option: Option) -> str:
     """With quotes where a shell needs them."""
+    if option.table:
+        return _as_key(option)
     flag = f"--{option.name.replace('_', '-')}"
     if option.value is None:
         return flag
@@ -124,7 +128,15 @@ def as_flag(option: Option) -> str:
     return f"{flag} {value}"
 
 
+def _as_key(option: Option) -> str:
+    name = option.name if option.key is None else f"{option.name}.{option.key}"
+    value = "" if option.value is None else f" = {json.dumps(option.value, ensure_ascii=False, default=str)}"
+    return f"`{name}{value}` (under {option.table} in campaign.toml)"
+
+
 def as_keyword(option: Option) -> str:
+    if option.table:
+        return _as_key(option)
     value = option.value if option.key is None else {option.key: option.value}
     return f"`{option.name}`" if value is None else f"`{option.name}={value!r}`"
 

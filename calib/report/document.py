@@ -170,7 +170,7 @@ class Document:
     facts: tuple[tuple[str, str], ...] = ()
     given: Grid | None = None
     limits: tuple[str, ...] = ()
-    not_run: tuple[tuple[str, str], ...] = ()  # what, and why
+    not_run: tuple[tuple[str, "Notice"], ...] = ()  # what, and why
     inputs: tuple[tuple[str, str], ...] = ()  # file, and its SHA-256
     links: tuple[Link, ...] = ()
     exports: tuple[Link, ...] = ()  # files for design programs

@@ -87,7 +87,7 @@ def _bearing_on(main: Section, others: list[Section], document: Document) -> Ite
         names = [_subject(each.chapter, document) for each in compared if text in each.warnings]
         yield text if len(names) == len(compared) > 1 else f"{listing(names, most=4)}: {text}"
     for what, why in document.not_run:
-        yield f"Not evaluated: {what}. {why if isinstance(why, str) else said(why, document.units)}"
+        yield f"Not evaluated: {what}. {said(why, document.units)}"
 
 
 def front_of(document: Document) -> Front:

@@ -129,7 +129,7 @@ def _write_about(about: Sheet, document: Document) -> None:
         *document.facts,
         ("Version", f"calib {__version__}"),
         *document.inputs,
-        *document.not_run,
+        *((what, why.message) for what, why in document.not_run),
         *(("Limit", limit) for limit in (*document.limits, *document.notes)),
         *((f"{label}: {chapter.title}", text) for chapter in document.chapters for label, text in chapter.findings),
     ):

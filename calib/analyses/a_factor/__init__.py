@@ -1,7 +1,17 @@
 """a-factors and their limiting line."""
 
 from calib.analyses.a_factor.describe import view
-from calib.analyses.record import CURVE, USUAL, Analysis, Option, Quantity, Scope, Tables, run_primary
+from calib.analyses.record import (
+    CURVE,
+    THRESHOLD,
+    USUAL,
+    Analysis,
+    Option,
+    Scope,
+    Tables,
+    fix_option,
+    run_primary,
+)
 from calib.core.results import Result
 from calib.core.tables import BLOCK
 from calib.fitters.sections import fit_of, section, stored_columns
@@ -42,13 +52,18 @@ ANALYSIS = Analysis(
     view=view,
     options=(
         CURVE,
-        Option("path", "stress|strain|hybrid", "One path; by default all."),
-        Option("threshold", "STRESS", "Of the hybrid path; by default yield.", Quantity),
-        Option("distribution", "normal|lognormal|weibull", "For the design a."),
-        Option("a0", "A", "Give P(a < A).", float),
-        Option("quantile", "FRACTION", "Of the quantile limiting line.", float),
+        Option(
+            "path", "stress|strain|hybrid", "Use only this path from a stress to its life (default: all that apply)."
+        ),
+        THRESHOLD,
+        Option(
+            "distribution", "normal|lognormal|weibull", "Take the design a from this distribution (default lognormal)."
+        ),
+        Option("a0", "A", "Give the probability that a lies below this value (default 0.5).", float),
+        Option("quantile", "FRACTION", "Fit the quantile limiting line at this probability (default 0.1).", float),
+        fix_option("d=-4.3"),
     ),
-    shared=("reliability", "fix", *USUAL),
+    shared=("reliability", *USUAL),
     gives=_gives,
     in_report={Scope.SEQUENCE: run_primary},
     lead_rank=20,

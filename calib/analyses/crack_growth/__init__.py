@@ -2,7 +2,7 @@
 
 from calib.analyses import READING
 from calib.analyses.crack_growth.describe import view
-from calib.analyses.record import SAVE, Analysis, Option, Quantity, Scope, run_primary
+from calib.analyses.record import SAVE, Analysis, Option, Quantity, Scope, fix_option, run_primary
 from calib.core.tables import CRACK_GROWTH
 from calib.fitters.cracks.fit import crack_growth_section, fit_crack_growth
 from calib.models.crack_growth import GEOMETRIES
@@ -17,15 +17,42 @@ ANALYSIS = Analysis(
     fit=fit_crack_growth,
     view=view,
     options=(
-        Option("geometry", "ct|mt", "For mt the length is the half length.", label="Geometry", choices=_TITLES),
-        Option("width", "MM", "W; for mt the whole width.", Quantity, label="Width W [mm]"),
-        Option("thickness", "MM", "B.", Quantity, label="Thickness B [mm]"),
-        Option("load_range", "KN", "The maximum less the minimum.", Quantity, label="Load range [kN]"),
-        Option("ratio", "NUMBER", "The stress ratio R.", float, label="Stress ratio R"),
-        Option("method", "auto|secant|polynomial", "Of finding the rates."),
+        Option(
+            "geometry",
+            "ct|mt",
+            "Name the specimen, compact or middle tension (default: as the table says). mt takes half lengths.",
+            label="Geometry",
+            choices=_TITLES,
+        ),
+        Option(
+            "width",
+            "MM",
+            "Give the width W, which for mt is the whole width (default: as the table says).",
+            Quantity,
+            label="Width W [mm]",
+        ),
+        Option(
+            "thickness", "MM", "Give the thickness B (default: as the table says).", Quantity, label="Thickness B [mm]"
+        ),
+        Option(
+            "load_range",
+            "KN",
+            "Give the maximum load less the minimum (default: as the table says).",
+            Quantity,
+            label="Load range [kN]",
+        ),
+        Option(
+            "ratio", "NUMBER", "Give the stress ratio R (default: as the table says).", float, label="Stress ratio R"
+        ),
+        Option(
+            "method",
+            "auto|secant|polynomial",
+            "Find the rates in this way (default auto: polynomial if every specimen has 50 readings).",
+        ),
+        fix_option("m=3"),
         SAVE,
     ),
-    shared=("material", *READING, "by", "confidence", "reliability", "fix", "plot", "figure"),
+    shared=("material", *READING, "by", "confidence", "reliability", "plot", "figure"),
     gives=crack_growth_section,
     in_report={Scope.TABLE: run_primary},
     requires_option=True,

@@ -31,7 +31,11 @@ ANALYSIS = Analysis(
     view=view,
     options=(
         CURVE,
-        Option("method", "auto|regression|mle", "auto takes mle when there are runouts."),
+        Option(
+            "method",
+            "auto|regression|mle",
+            "Fit by regression or maximum likelihood (default auto: mle if there are runouts).",
+        ),
     ),
     gives=_gives,
     in_report={Scope.SEQUENCE: run_primary},

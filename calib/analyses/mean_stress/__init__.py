@@ -1,7 +1,17 @@
 """The effect of mean stress."""
 
 from calib.analyses.mean_stress.describe import view
-from calib.analyses.record import USUAL, Analysis, Job, Option, Quantity, Scope, Tables, run_primary
+from calib.analyses.record import (
+    DISTRIBUTION,
+    Analysis,
+    Job,
+    Option,
+    Quantity,
+    Scope,
+    Tables,
+    fix_option,
+    run_primary,
+)
 from calib.core.results import Result
 from calib.core.tables import CONSTANT_AMPLITUDE
 from calib.fitters.mean_stress.fit import fit_mean_stress
@@ -32,12 +42,29 @@ ANALYSIS = Analysis(
     fit=fit_mean_stress,
     view=view,
     options=(
-        Option("tensile_strength", "STRESS", "For Goodman and Gerber.", Quantity, in_campaign=False),
-        Option("yield_strength", "STRESS", "For Soderberg.", Quantity, in_campaign=False),
-        Option("distribution", "lognormal|weibull", "Of life."),
-        Option("life", "CYCLES", "The life of the Haigh diagram.", float),
+        Option(
+            "tensile_strength",
+            "STRESS",
+            "Use this tensile strength for Goodman and Gerber (default: the material's).",
+            Quantity,
+            in_campaign=False,
+        ),
+        Option(
+            "yield_strength",
+            "STRESS",
+            "Use this yield strength for Soderberg (default: the material's).",
+            Quantity,
+            in_campaign=False,
+        ),
+        DISTRIBUTION,
+        Option(
+            "life",
+            "CYCLES",
+            "Draw the Haigh diagram at this life (default: the power of ten nearest the tests' median).",
+            float,
+        ),
+        fix_option("gamma=0.5"),
     ),
-    shared=("fix", *USUAL),
     gives=_gives,
     in_report={Scope.RATIOS: _if_means_are_known},
 )

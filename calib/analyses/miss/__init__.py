@@ -1,8 +1,9 @@
-"""Erismann's M.I.S.S. method. Its tests come with load tables of their own, so a report does not run it."""
+"""Erismann's M.I.S.S. method. Its tests come with load tables of their own, and are judged on the campaign's curve."""
 
 from calib.analyses.miss.describe import view
+from calib.analyses.miss.plan_files import load_tables_of
 from calib.analyses.record import SAVE, Analysis
-from calib.fitters.miss.fit import fit_miss
+from calib.fitters.miss.fit import fit_miss, miss_section
 
 ANALYSIS = Analysis(
     name="miss",
@@ -14,4 +15,6 @@ ANALYSIS = Analysis(
     options=(SAVE,),
     shared=("material", "column", "unit", "sheet", "decimal", "encoding", "plot"),
     lead_rank=30,
+    gives=lambda result: {"miss": miss_section(result)},
+    own_files=load_tables_of,
 )

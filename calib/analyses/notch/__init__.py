@@ -21,8 +21,13 @@ ANALYSIS = Analysis(
     fit=fit_notch,
     view=view,
     options=(
-        Option("life", "CYCLES", "At which the material lengths are fitted.", float),
-        Option("parallel", "", "One slope for all lines.", bool),
+        Option(
+            "life",
+            "CYCLES",
+            "Fit the material lengths at this life (default: the longest round life that every geometry reached).",
+            float,
+        ),
+        Option("parallel", "", "Give all lines one slope (default: each has its own).", bool),
         SAVE,
     ),
     shared=("material", *READING, "confidence", "units", "plot", "figure"),

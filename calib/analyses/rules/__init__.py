@@ -1,6 +1,6 @@
 """Damage rules, fitted and ranked."""
 
-from calib.analyses.record import CURVE, Analysis, Option, Quantity, Scope, Tables, run_supplementary
+from calib.analyses.record import CURVE, THRESHOLD, Analysis, Option, Scope, Tables, run_supplementary
 from calib.analyses.rules.describe import view
 from calib.core.errors import counted, listing
 from calib.core.results import Result, Row
@@ -57,10 +57,10 @@ ANALYSIS = Analysis(
     fit=fit_rules,
     view=view,
     options=(
-        Option("rule", "NAME", "Rank only these, and Miner.", repeats=True),
+        Option("rule", "NAME", "Rank only this rule and Miner's; repeat it for more (default: all).", repeats=True),
         CURVE,
-        Option("path", "stress|strain|hybrid", "From a stress to its life."),
-        Option("threshold", "STRESS", "Of the hybrid path.", Quantity),
+        Option("path", "stress|strain|hybrid", "Take this path from a stress to its life (default stress)."),
+        THRESHOLD,
     ),
     several="Two-step and block tables.",
     gives=_gives,

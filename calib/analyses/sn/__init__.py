@@ -2,7 +2,18 @@
 
 from dataclasses import replace
 
-from calib.analyses.record import REGRESS, USUAL, Analysis, Job, Option, Quantity, Scope, Tables
+from calib.analyses.record import (
+    DISTRIBUTION,
+    REGRESS,
+    USUAL,
+    Analysis,
+    Job,
+    Option,
+    Quantity,
+    Scope,
+    Tables,
+    fix_option,
+)
 from calib.analyses.sn.describe import view
 from calib.core.load_ratio import PULSATING
 from calib.core.results import Result
@@ -11,13 +22,13 @@ from calib.fitters.stress_life.adoption import LINE
 from calib.fitters.stress_life.groups import with_own_curves
 from calib.fitters.stress_life.sn import COMPARE, fit_sn
 from calib.fitters.stress_life.splits import splitting_column
-from calib.fitters.stress_life.staircase import is_staircase
 from calib.loaders.levels import is_strain_controlled
 from calib.models.forms import FORMS
 from calib.report import wording
 from calib.report.document import Standing
 
 _FORM_TITLES = {name: wording.capital(wording.FORMS.get(name, name)) for name in FORMS}
+_LEVEL_CONSTANTS = frozenset(each.name for form in FORMS.values() for each in form.constants if each.is_level)
 _METHODS = {"ls": "Least squares", "mle": "Maximum likelihood"}
 _ZONES = {"finite": "Finite life only (pearl string)"}
 _INTERVALS = {"profile": "Profile likelihood", "wald": "From standard errors (narrow)", "bootstrap": "Bootstrap"}
@@ -49,11 +60,8 @@ def adopt_curve(job: Job, level: str | None = None) -> None:
 
 
 def _under_stress_control(job: Job) -> None:
-    from calib.analyses.weld import is_wanted as is_wanted_as_weld  # a plain `fit sn` does without it
-
     if not is_strain_controlled(job.tables[0]):
-        is_outdone = is_staircase(job.tables[0]) or (not job.has_peers and is_wanted_as_weld(job))
-        is_asked = job.options(ANALYSIS).keys() & {"model", "at", "life", "fix", "zone"} or not is_outdone
+        is_asked = job.options(ANALYSIS).keys() & {"model", "at", "life", "fix", "zone"} or not job.is_curve_outdone
         adopt_curve(job if is_asked else job.as_unasked(Standing.UNSHOWN))
 
 
@@ -75,27 +83,72 @@ ANALYSIS = Analysis(
     fit=fit_sn,
     view=view,
     options=(
-        Option("model", "NAME", f"{', '.join(FORMS)} or {COMPARE}.", label="Form of the curve", choices=_FORM_TITLES),
-        Option("method", "auto|ls|mle", "auto takes mle when there are runouts.", choices=_METHODS),
-        Option("distribution", "lognormal|weibull", "Of life."),
-        Option("limit_distribution", "lognormal|weibull", "Of a random limit."),
+        Option(
+            "model",
+            "NAME",
+            f"Fit this form of S-N curve: {', '.join(FORMS)}; or {COMPARE} to rank them (default {LINE}).",
+            on_report=True,
+            label="Form of the curve",
+            choices=_FORM_TITLES,
+            report_help="Fit this form of S-N curve, as `calib fit sn` does (default: the tests decide).",
+            known=(*FORMS, COMPARE),
+        ),
+        Option(
+            "method",
+            "auto|ls|mle",
+            "Fit by least squares or maximum likelihood (default auto: ls for a line without runouts).",
+            choices=_METHODS,
+        ),
+        DISTRIBUTION,
+        Option(
+            "limit_distribution",
+            "lognormal|weibull",
+            "Assume this distribution of a random fatigue limit (default lognormal).",
+        ),
         REGRESS,
-        Option("level", "MEANING", "Fit against this, such as stress_range."),
-        Option("zone", "all|finite", "finite is the pearl string after DIN 50100.", choices=_ZONES),
-        Option("intervals", "auto|profile|wald|bootstrap", "auto covers best.", choices=_INTERVALS),
-        Option("resamples", "NUMBER", "Of the bootstrap.", int),
-        Option("at", "LEVEL", "Give the life at this level.", Quantity, repeats=True, label="Life at this {level}"),
+        Option("level", "MEANING", "Fit against this quantity, such as stress_range (default: the amplitude)."),
+        Option(
+            "zone",
+            "all|finite",
+            "Use all tests (default), or the finite-life zone as the pearl string of DIN 50100 does.",
+            choices=_ZONES,
+        ),
+        Option(
+            "intervals",
+            "auto|profile|wald|bootstrap",
+            "Find intervals in this way (default auto: exact where possible, or else by profile likelihood).",
+            choices=_INTERVALS,
+        ),
+        Option(
+            "resamples",
+            "NUMBER",
+            "Draw this many bootstrap resamples (default 2000 for a line, 300 for other forms).",
+            int,
+        ),
+        Option(
+            "at",
+            "LEVEL",
+            'Also give the life at this level, such as 300 or "45 ksi". Repeat it for more.',
+            Quantity,
+            repeats=True,
+            on_report=True,
+            label="Life at this {level}",
+        ),
         Option(
             "life",
             "CYCLES",
-            "Give the strength at this life.",
+            "Also give the strength at this life. Repeat it for more.",
             Quantity,
             repeats=True,
+            on_report=True,
             label="Strength at these cycles",
         ),
+        fix_option("k=5", _LEVEL_CONSTANTS, on_report=True),
     ),
-    shared=("reliability", "fix", *USUAL),
+    shared=("reliability", *USUAL),
     gives=_gives,
     in_report={Scope.SERIES: _under_stress_control, Scope.GROUPS: _compare_groups},
     lead_rank=90,
+    gives_curve=True,
+    compares_tables=True,
 )

@@ -39,14 +39,15 @@ ANALYSIS = Analysis(
         Option(
             "method",
             "auto|dixon-mood|probit|hueck",
-            "auto takes Dixon-Mood for equal steps.",
+            "Evaluate by this method (default auto: Dixon-Mood for equal steps).",
             label="Method",
             choices=_METHODS,
         ),
-        Option("level", "MEANING", "Fit against this, such as max_stress."),
+        Option("level", "MEANING", "Fit against this quantity, such as max_stress (default: the amplitude)."),
     ),
     shared=("reliability", *USUAL),
     gives=_gives,
     in_report={Scope.SERIES: _if_up_and_down},
     lead_rank=100,
+    outdoes_curve=lambda job: is_staircase(job.tables[0]),
 )

@@ -55,7 +55,7 @@ def _both_ways(job: Job) -> None:
     direct = job.attempt(ANALYSIS, title, method="direct")
     if lines is not None and direct is not None and direct.parameters["b"].value is None:
         # Beside the lines, a direct fit that determines nothing is worth its reason and no chapter.
-        job.skip(title, next(notice.message for notice in direct.warnings if notice.code == "not-identifiable"))
+        job.skip(title, next(notice for notice in direct.warnings if notice.code == "not-identifiable"))
     else:
         job.keep(direct)
 
@@ -68,15 +68,40 @@ ANALYSIS = Analysis(
     fit=fit_strain_life,
     view=view,
     options=(
-        Option("modulus", "MPA", 'Young\'s modulus, such as 116000 or "116 GPa".', Quantity, in_campaign=False),
-        Option("method", "auto|lines|direct", "Two lines, or the total strain at once.", in_campaign=False),
+        Option(
+            "modulus",
+            "STRESS",
+            "Use this Young's modulus, such as \"116 GPa\" (default: the material's, or else the table's).",
+            Quantity,
+            in_campaign=False,
+        ),
+        Option(
+            "method",
+            "auto|lines|direct",
+            "Fit an elastic and a plastic line, or the total strain at once (default auto: lines where possible).",
+            in_campaign=False,
+        ),
         REGRESS,
-        Option("plastic", "auto|measured|derived", "The source of plastic strain."),
-        Option("plastic_floor", "STRAIN", "Less stays out of the plastic line.", float),
-        Option("at", "STRAIN", "Give the life at this strain amplitude.", Quantity, repeats=True),
+        Option(
+            "plastic",
+            "auto|measured|derived",
+            "Use measured plastic strains, or derive them (default auto: measured if there are any).",
+        ),
+        Option(
+            "plastic_floor",
+            "STRAIN",
+            "Leave smaller plastic strain amplitudes out of the plastic line (default 0.0005).",
+            float,
+        ),
+        Option(
+            "at", "STRAIN", "Also give the life at this strain amplitude. Repeat it for more.", Quantity, repeats=True
+        ),
     ),
     shared=("reliability", *USUAL),
     gives=_gives,
     in_report={Scope.SERIES: _both_ways},
     lead_rank=80,
+    second_choice="direct",
+    gives_curve=True,
+    compares_tables=True,
 )

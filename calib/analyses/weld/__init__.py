@@ -19,7 +19,7 @@ def _gives(result: Result) -> Tables:
     return weld_section(result)
 
 
-def is_wanted(job: Job) -> bool:
+def _is_wanted(job: Job) -> bool:
     """If it was asked for; or if the tests look like welds, and nothing was asked of an ordinary S-N curve."""
     if (own := job.options(ANALYSIS)).keys() - {"confidence"}:
         return bool(own.get("rule") != NONE)
@@ -27,7 +27,7 @@ def is_wanted(job: Job) -> bool:
 
 
 def _if_wanted(job: Job) -> None:
-    if is_wanted(job):
+    if _is_wanted(job):
         run_primary(job)
 
 
@@ -39,10 +39,31 @@ ANALYSIS = Analysis(
     fit=fit_weld,
     view=view,
     options=(
-        Option("rule", "|".join(RULES), "The others are shown beside it.", label="Weld rule", choices=_RULES),
-        Option("slope", "3|free", "Or another number.", Quantity, label="Slope of the weld's line"),
         Option(
-            "qualify", "CLASS", "Test the series against it, such as 80 or D.", int | str, label="Test against class"
+            "rule",
+            "|".join(RULES),
+            "Classify by this rule, and show the others beside it (default iiw).",
+            on_report=True,
+            label="Weld rule",
+            choices=_RULES,
+            report_help="Evaluate as welds by this rule, or give none (default: iiw if the tests look like welds).",
+            known=tuple(_RULES),
+        ),
+        Option(
+            "slope",
+            "3|free",
+            "Hold the slope of the weld's line at this number, or leave it free (default 3).",
+            Quantity,
+            on_report=True,
+            label="Slope of the weld's line",
+        ),
+        Option(
+            "qualify",
+            "CLASS",
+            "Also test the welds against this class, such as 80 or D.",
+            int | str,
+            on_report=True,
+            label="Test against class",
         ),
         SAVE,
     ),
@@ -52,4 +73,7 @@ ANALYSIS = Analysis(
     requires_option=True,
     lead_rank=60,
     material_rank=-1,  # a weld's curve goes before an ordinary one
+    gives_curve=True,
+    outdoes_curve=lambda job: not job.has_peers and _is_wanted(job),
+    median_factor=lambda result: result.statistics["mean_strength"] / result.statistics["characteristic_strength"],
 )

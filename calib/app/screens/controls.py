@@ -87,10 +87,12 @@ def _scaled(value: object, factor: float) -> object:
 def own_controls(choices: Choices, record: Analysis, leading: bool, run: Run | None = None) -> list[Control]:
     """An option with a label leads; the others are for those who look for them."""
     given, level = choices.get("options", {}).get(identifier(record.name), {}), SheetLevel.of(run, record)
-    options = [each for each in record.options if each.in_campaign and bool(each.label) == leading]
+    options = [
+        each for each in record.options if each.in_campaign and each.name != "fix" and bool(each.label) == leading
+    ]
     in_ksi = choices.get("options", {}).get("units") == "us"
     controls = [_control(record, each, _text(each, given.get(each.name), in_ksi, level), level) for each in options]
-    if "fix" in record.shared and not leading:
+    if "fix" in record.defaults and not leading:
         held = "; ".join(f"{name} = {shown(value)}" for name, value in given.get("fix", {}).items())
         controls.append(Control(f"{record.name}.fix", "Constants to hold", held, hint="such as k = 5; stresses in MPa"))
     return controls

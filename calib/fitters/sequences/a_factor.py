@@ -136,11 +136,8 @@ def _paths(conversion: Conversion, path: str | None) -> tuple[dict[str, LifeAt],
         raise InputError(
             text("a-factors need the material's constant-amplitude curves."),
             advice("Those are [stress_life], or [strain_life] with [cyclic_curve] and modulus_MPa."),
-            advice(
-                "Give them with {material}, or the tests with {curve}.",
-                material=Option("material"),
-                curve=Option("curve"),
-            ),
+            advice("Give them with {material}.", material=Option("material")),
+            advice("Or give the tests with {curve}.", curve=Option("curve")),
         )
     if "stress" not in paths:
         said = text(

@@ -150,11 +150,8 @@ def two_step_tests(table: Table, conversion: Conversion, curve: "TableSource | N
                 source=table.source,
                 kind=Term(quantity),
             ),
-            advice(
-                "Add them, give a curve with {material}, or give constant-amplitude tests with {curve}.",
-                material=Option("material"),
-                curve=Option("curve"),
-            ),
+            advice("Add them, or give a curve with {material}.", material=Option("material")),
+            advice("Or give constant-amplitude tests with {curve}.", curve=Option("curve")),
         )
     if not in_strain and _has_limit(conversion):
         is_below = (levels <= conversion.by_stress.fatigue_limit) & (levels > 0) & table.in_use
