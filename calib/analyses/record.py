@@ -30,6 +30,7 @@ class Option:
     kind: Any = str
     repeats: bool = False
     in_campaign: bool = True
+    material_key: str = ""  # where a campaign gives it instead: the key under [material]
     on_report: bool = False  # `calib report` has it as a flag too, and `write_report` as a keyword
     label: str = ""  # the app shows an option with a label first; "{level}" stands for the sheet's quantity
     choices: Mapping[str, str] = field(default_factory=dict)  # in words, where `metavar` does not list them

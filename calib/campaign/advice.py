@@ -1,17 +1,17 @@
 """Advice as `calib report` can take it. Most of a fit's own options are keys of campaign.toml there, and no flags."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from calib.analyses import READING, identifier
 from calib.analyses.record import Analysis
-from calib.campaign.settings import CrackCase, PredictionCase, SharedOptions
+from calib.campaign.settings import CrackCase, PredictionCase
 from calib.core.errors import CalibError
 from calib.core.results import Notice, Result
 from calib.core.text import Advice, Items, Option, Text, render_with_advice
 
-_FLAGS = ("material", "by", *READING, *SharedOptions.model_fields)
+_FLAGS = ("material", "by", *READING, "confidence", "reliability", "seed", "units", "accept_scatter")
 
 
 @dataclass(frozen=True)
@@ -22,13 +22,15 @@ class OptionPlaces:
     keys: Collection[str]
     lists: Collection[str] = ()  # those keys that hold a list
     flags: Collection[str] = _FLAGS
+    material_keys: Mapping[str, str] = field(default_factory=dict)  # for options that the material gives
 
     @classmethod
     def of_analysis(cls, record: Analysis) -> "OptionPlaces":
         flags = [*_FLAGS, *(each.name for each in record.report_flags)]
         own = [each for each in record.options if each.in_campaign and each.name not in flags]
         lists = [each.name for each in own if each.repeats]
-        return cls(f"[options.{identifier(record.name)}]", [each.name for each in own], lists, flags)
+        of_material = {each.name: each.material_key for each in record.options if each.material_key}
+        return cls(f"[options.{identifier(record.name)}]", [each.name for each in own], lists, flags, of_material)
 
     @classmethod
     def of_case(cls, case: PredictionCase | CrackCase) -> "OptionPlaces":
@@ -51,7 +53,8 @@ class OptionPlaces:
 
     def _can_follow(self, advice: Advice) -> bool:
         """Options that come with another command are that command's."""
-        return bool(advice.commands) or all(each.name in (*self.keys, *self.flags) for each in advice.options)
+        taken = {*self.keys, *self.flags, *self.material_keys}
+        return bool(advice.commands) or all(each.name in taken for each in advice.options)
 
     def _placed(self, value: Any) -> Any:
         if isinstance(value, Advice):
@@ -60,7 +63,12 @@ class OptionPlaces:
             return replace(value, values=tuple((name, self._placed(each)) for name, each in value.values))
         if isinstance(value, Items):
             return replace(value, items=self._each_placed(value.items))
-        if isinstance(value, Option) and value.name in self.keys and not value.table:
-            is_list = value.name in self.lists and value.value is not None
-            return replace(value, value=(value.value,) if is_list else value.value, table=self.table)
-        return value
+        return self._as_key(value) if isinstance(value, Option) and not value.table else value
+
+    def _as_key(self, option: Option) -> Option:
+        if option.name in self.material_keys:
+            return replace(option, name=self.material_keys[option.name], table="[material]")
+        if option.name not in self.keys:
+            return option
+        is_list = option.name in self.lists and option.value is not None
+        return replace(option, value=(option.value,) if is_list else option.value, table=self.table)

@@ -48,6 +48,7 @@ ANALYSIS = Analysis(
             "Use this tensile strength for Goodman and Gerber (default: the material's).",
             Quantity,
             in_campaign=False,
+            material_key="tensile_strength_MPa",
         ),
         Option(
             "yield_strength",
@@ -55,6 +56,7 @@ ANALYSIS = Analysis(
             "Use this yield strength for Soderberg (default: the material's).",
             Quantity,
             in_campaign=False,
+            material_key="yield_strength_MPa",
         ),
         DISTRIBUTION,
         Option(

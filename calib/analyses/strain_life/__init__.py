@@ -74,6 +74,7 @@ ANALYSIS = Analysis(
             "Use this Young's modulus, such as \"116 GPa\" (default: the material's, or else the table's).",
             Quantity,
             in_campaign=False,
+            material_key="modulus_MPa",
         ),
         Option(
             "method",
