@@ -44,6 +44,10 @@ class Option:
         return self.metavar == "LEVEL"
 
     @property
+    def takes_pairs(self) -> bool:
+        return self.metavar == "NAME=VALUE"
+
+    @property
     def is_stress(self) -> bool:
         return self.metavar == "STRESS"
 

@@ -10,6 +10,7 @@ from calib.analyses.record import Analysis, Scope
 from calib.campaign.advice import OptionPlaces
 from calib.campaign.assembly import Finding
 from calib.campaign.gather import Gathered
+from calib.campaign.options import Overrides, level_unit
 from calib.campaign.series import Series
 from calib.campaign.settings import Options
 from calib.core.errors import CalibError
@@ -25,6 +26,7 @@ class Run:
     gathered: Gathered
     options: Options
     material: Material
+    overrides: Overrides = field(default_factory=Overrides)
     findings: list[Finding] = field(default_factory=list)
     not_run: list[tuple[str, Notice]] = field(default_factory=list)
     unasked: list[tuple[str, Notice]] = field(default_factory=list)  # those of `not_run` that nobody will miss
@@ -70,7 +72,7 @@ class Run:
         """To analyses that need no other series, and so can run side by side."""
 
         def alone(series: Series) -> _Outcome:
-            own = Run(self.gathered, self.options, self.material)
+            own = Run(self.gathered, self.options, self.material, self.overrides)
             own.offer(scope, series, self.material)
             kept = [(found.result, found.standing, found.tables) for found in own.findings]
             return _Outcome(kept, own.not_run, own.unasked, own.errors)
@@ -139,7 +141,7 @@ class CampaignJob:
         places = OptionPlaces.of_analysis(analysis)
         try:
             result = analysis.fit(
-                self.tables if self.more else self.series.table, **context | self.options(analysis) | options
+                self.tables if self.more else self.series.table, **context | self._keywords(analysis, options)
             )
         except CalibError as error:
             self.skip(title or analysis.title, places.error(error))
@@ -148,6 +150,14 @@ class CampaignJob:
         if context:
             result = replace(result, warnings=tuple(dict.fromkeys((*self.notices, *result.warnings))))
         return places.result(result)
+
+    def _keywords(self, analysis: Analysis, own: dict[str, Any]) -> dict[str, Any]:
+        """A level is in the unit of these tests, which need not be that of the campaign's others."""
+        run, keywords = self.run, self.options(analysis) | own
+        if not any(each.name in keywords for each in analysis.options if each.is_level or each.level_keys):
+            return keywords
+        unit = level_unit(self.tables, keywords.get("level"))
+        return run.overrides.merged_with(run.gathered.campaign.options, unit).of(analysis) | own
 
     def keep(self, result: Result | None) -> None:
         if result is not None:

@@ -5,17 +5,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Unpack
 
+from calib.analyses import identifier, records
 from calib.campaign.gather import read_logo
 from calib.campaign.issuing import Stamp, issue_report
 from calib.campaign.recipe import Recipe
 from calib.core.errors import require_choice
-from calib.core.units import MPA_PER_KSI
 from calib.fitters.common import Points, as_points
-from calib.fitters.stress_life.sn import COMPARE
 from calib.loaders.options import ReadOptions, check_options
 from calib.material.sources import MaterialSource
-from calib.models.forms import FORMS
-from calib.models.welds import RULES
 
 AnyPath = str | PathLike[str]
 
@@ -53,6 +50,7 @@ def write_report(
     ----------
     paths : tables, workbooks, folders or one campaign.toml. Options given here override that file's
     model, fix, at, life : as for `fit_sn`; by default each series gets the form that its tests support
+    units : "si" or "us". A bare stress in `at` or `fix` is in the report's units, also if campaign.toml chose them
     rule, slope, qualify : as for `fit_weld`; the rule "none" keeps tests that look like welds to a plain S-N curve
     accept_scatter : the material also holds a curve whose tests scatter more than fatigue tests do
     lead : the analysis, such as "sn", or the series whose finding and figure stand on page one
@@ -71,10 +69,8 @@ def write_report(
     }
     options: dict[str, Any] = {name: value for name, value in asked.items() if value is not None}
     options |= {"accept_scatter": True} if accept_scatter else {}
-    options |= _curve_options(model, fix, at, life, in_ksi=units == "us")
-    require_choice("rule", rule or "none", [*RULES, "none"])
-    weld = {name: value for name, value in {"rule": rule, "slope": slope, "qualify": qualify}.items() if value}
-    options |= {"weld": weld} if weld else {}
+    own = {"model": model, "fix": fix, "at": at, "life": life, "rule": rule, "slope": slope, "qualify": qualify}
+    options |= _by_analysis(own)
     stamp = Stamp(
         logo=None if logo is None else read_logo(Path(logo)),
         number=number,
@@ -85,15 +81,14 @@ def write_report(
     return issue_report(Recipe([Path(path) for path in named], material, by, options, reading), Path(output), stamp)
 
 
-def _curve_options(
-    model: str | None, fix: Mapping[str, float] | None, at: Points, life: Points, in_ksi: bool
-) -> dict[str, Any]:
-    """As a campaign holds them, where a bare stress is always in MPa."""
-    if model is not None:
-        require_choice("model", model, [*FORMS, COMPARE])
-    of_levels = {each.name for form in FORMS.values() for each in form.constants if each.is_level and in_ksi}
-    held = {name: value * (MPA_PER_KSI if name in of_levels else 1) for name, value in (fix or {}).items()}
-    levels = [f"{each} ksi" if in_ksi and not str(each)[-1:].isalpha() else each for each in as_points(at)]
-    given = {"model": model, "fix": held, "at": levels, "life": as_points(life)}
-    own = {name: value for name, value in given.items() if value}
-    return {"sn": own} if own else {}
+def _by_analysis(given: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Each of these goes to the analysis that declares it as a flag of the report."""
+    tables: dict[str, dict[str, Any]] = {}
+    for record in records():
+        for option in record.report_flags:
+            value = given.get(option.name)
+            if option.known and value is not None:
+                require_choice(option.name, value, option.known)
+            if value := as_points(value) if option.repeats else dict(value) if isinstance(value, Mapping) else value:
+                tables.setdefault(identifier(record.name), {})[option.name] = value
+    return tables

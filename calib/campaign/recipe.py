@@ -10,10 +10,9 @@ from typing import Any, cast
 from calib.campaign.gather import gather
 from calib.campaign.jobs import Run
 from calib.campaign.kept import is_kept, written_in
+from calib.campaign.options import Overrides
 from calib.campaign.run import run_campaign
-from calib.campaign.settings import Options
 from calib.campaign.stored import RECIPE_FILE, read_json
-from calib.core.confidence import Confidence
 from calib.files.toml_files import validated
 from calib.loaders.options import ReadOptions
 from calib.material.schema import Material
@@ -37,15 +36,11 @@ class Recipe:
     options: Mapping[str, Any]  # those that override the campaign's
     reading: ReadOptions
     campaign_as_issued: bytes | None = None  # of a kept revision, whose campaign.toml has moved on since
+    is_in_mpa: bool = False  # the bare stresses of `options`, which are otherwise in the report's units
 
     def run(self, while_waiting: Callable[[], object] | None = None) -> Run:
         gathered = gather(self.paths, self.material, self.by, self.reading, self.campaign_as_issued)
-        merged = gathered.campaign.options.model_dump()
-        for name, value in self.options.items():
-            merged[name] = {**merged.get(name, {}), **value} if isinstance(value, Mapping) else value
-        options = validated(Options, merged, "The options")
-        Confidence.chosen(options.confidence, options.reliability or 0.9)
-        return run_campaign(gathered, options, while_waiting)
+        return run_campaign(gathered, Overrides(self.options, self.is_in_mpa), while_waiting)
 
     def to_json(self, folder: Path, issue: Mapping[str, Any], campaign: bytes | None) -> bytes:
         """Paths start from the report's folder, so that data and report can move together."""
@@ -59,6 +54,7 @@ class Recipe:
             else material and relative(material, folder),
             "by": self.by,
             "options": self.options,
+            "options_in_MPa": self.is_in_mpa,
             "reading": self.reading,
             "issue": issue,
             "campaign": None if campaign is None else campaign.decode(errors="surrogateescape"),
@@ -80,4 +76,5 @@ class Recipe:
             stored["options"],
             cast(ReadOptions, stored["reading"]),
             campaign.encode(errors="surrogateescape") if isinstance(campaign, str) and is_kept(folder) else None,
+            stored.get("options_in_MPa", True),  # earlier releases converted them first
         )

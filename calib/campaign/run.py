@@ -10,10 +10,12 @@ from calib.campaign.assembly import Finding, assemble
 from calib.campaign.comparisons import compare_tables
 from calib.campaign.gather import Gathered
 from calib.campaign.jobs import Run
+from calib.campaign.options import Overrides, level_unit
 from calib.campaign.sequence_curves import CurveChoice, choose_curves
 from calib.campaign.series import Series, alike
-from calib.campaign.settings import CrackCase, Options, PredictionCase
+from calib.campaign.settings import CrackCase, PredictionCase
 from calib.campaign.standard_tests import analysis_of
+from calib.core.confidence import Confidence
 from calib.core.errors import CalibError, InputError
 from calib.core.notices import Notice
 from calib.core.tables import BLOCK, CONSTANT_AMPLITUDE, STAIRCASE, TWO_STEP
@@ -22,9 +24,11 @@ from calib.loaders.geometry import smooth_rows
 from calib.material.schema import Material
 
 
-def run_campaign(gathered: Gathered, options: Options, while_waiting: Callable[[], object] | None = None) -> Run:
+def run_campaign(gathered: Gathered, overrides: Overrides, while_waiting: Callable[[], object] | None = None) -> Run:
     """`while_waiting` may be called while other cores fit the curves."""
-    run = Run(gathered, options, _first_material(gathered))
+    options = overrides.merged_with(gathered.campaign.options, level_unit(entry.table for entry in gathered.entries))
+    Confidence.chosen(options.confidence, options.reliability or 0.9)
+    run = Run(gathered, options, _first_material(gathered), overrides)
     for what, error in gathered.unread:
         run.skip(what, error)
     tables = [Series.of(entry, len(gathered.entries) > 1) for entry in gathered.entries]

@@ -9,6 +9,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from calib.core.errors import InputError
+from calib.core.text import Option as Flag
+from calib.core.text import text
 
 File = Annotated[str, Argument(metavar="FILE", help="The table, or - for standard input.", show_default=False)]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
@@ -23,35 +25,38 @@ def _one(kind: type, metavar: str, description: str, **more: Any) -> Any:
 
 
 SHARED = {
-    "material": _one(Path, "FILE", "A material.toml with given constants."),
-    "column": _many("MEANING=HEADER", "Say which column has a meaning, such as cycles=Nf."),
-    "unit": _many("MEANING=UNIT", "Say a column's unit, such as strain_amplitude=%."),
-    "sheet": _many("NAME", "The workbook's sheet."),
-    "where": _many("COLUMN=VALUE", "Use only these rows."),
+    "material": _one(Path, "FILE", "Take given constants from this material.toml."),
+    "column": _many("MEANING=HEADER", "Say which column has a meaning, such as cycles=Nf (default: by its header)."),
+    "unit": _many("MEANING=UNIT", "Say a column's unit, such as strain_amplitude=% (default: as its header says)."),
+    "sheet": _many("NAME", "Read only this sheet of the workbook."),
+    "where": _many("COLUMN=VALUE", "Use only the rows with this value (default: all)."),
     "exclude": _many("SPECIMEN", 'Leave out a specimen, or "row 7". It is still listed.'),
     "row": _many("NUMBER=KIND", "Say what a row is: test, note, runout or failure."),
-    "runout_at": _many("CYCLES|none", "Tests that reached this life are runouts."),
-    "runout_code": _many("CODE", "The code that means a runout in a status column."),
-    "table_number": _many("NUMBER", "The table, where a sheet holds several."),
-    "decimal": _many("point|comma", "The decimal mark, where the file leaves it open."),
-    "encoding": _many("NAME", "A text file's encoding, such as cp1250."),
-    "by": _one(str, "COLUMN", "Analyse each value of this column apart."),
-    "confidence": _one(float, "FRACTION", "Of intervals (default 0.95) and design values (default 0.9)."),
-    "reliability": _one(float, "FRACTION", "The share of specimens that outlast a design value (default 0.9)."),
-    "fix": _many("NAME=VALUE", "Hold a constant, such as k=5."),
-    "seed": _one(int, "INTEGER", "Of random draws (default 0).", min=0),
-    "units": _one(str, "si|us", "Stresses in MPa (default) or ksi."),
+    "runout_at": _many("CYCLES|none", "Take tests that reached this life as runouts (default: as marked)."),
+    "runout_code": _many("CODE", "Say which code in a status column means a runout."),
+    "table_number": _many("NUMBER", "Read only this table, where a sheet holds several."),
+    "decimal": _many("point|comma", "Say the decimal mark, where the file leaves it open."),
+    "encoding": _many("NAME", "Read a text file in this encoding, such as cp1250 (default: detected)."),
+    "by": _one(str, "COLUMN", "Analyse each value of this column apart (default: all together)."),
+    "confidence": _one(
+        float, "FRACTION", "Set the confidence of intervals (default 0.95) and of design values (default 0.9)."
+    ),
+    "reliability": _one(float, "FRACTION", "Set the share of specimens that outlast a design value (default 0.9)."),
+    "seed": _one(int, "INTEGER", "Start the random draws from this seed (default 0).", min=0),
+    "units": _one(
+        str, "si|us", "Show stresses in MPa (si, the default) or ksi (us). Bare stresses in other flags follow."
+    ),
     "plot": _one(Path, "FILE", "Save the main figure as .svg, .png or .pdf."),
-    "figure": _one(str, "NAME", "The figure for --plot, if not the main one."),
-    "logo": _one(Path, "FILE", "For the letterhead: a PNG, JPEG or SVG."),
-    "number": _one(str, "TEXT", "The report's number."),
-    "revision": _one(str, "TEXT", "A new one says what changed against the report that it replaces."),
-    "date": _one(str, "TEXT", "The date of issue; by default today."),
-    "replaces": _one(Path, "DIR", "That report, if it is not in the output folder."),
+    "figure": _one(str, "NAME", "Save this figure with --plot (default: the main one)."),
+    "logo": _one(Path, "FILE", "Put this PNG, JPEG or SVG on the letterhead."),
+    "number": _one(str, "TEXT", "Give the report this number."),
+    "revision": _one(str, "TEXT", "Name the revision. A new one says what changed since the report that it replaces."),
+    "date": _one(str, "TEXT", "Give the date of issue (default: today)."),
+    "replaces": _one(Path, "DIR", "Replace the report in this folder (default: the output folder)."),
 }
 LETTERHEAD = ("logo", "number", "revision", "date", "replaces")
 RECORDS = ("column", "unit", "sheet", "decimal", "encoding")
-_PAIRS = ("column", "unit", "where", "row", "fix")
+_PAIRS = ("column", "unit", "where", "row")
 _MOSTLY_ONE = ("sheet", "runout_at", "runout_code", "table_number", "decimal", "encoding")
 
 
@@ -60,15 +65,16 @@ def pairs(option: str, items: list[str]) -> dict[str, Any]:
     for item in items:
         name, equals, value = (part.strip() for part in item.partition("="))
         if not (equals and name):
-            raise InputError(f'--{option} takes NAME=VALUE, not "{item}".')
+            raise InputError(text('{flag} takes NAME=VALUE, not "{item}".', flag=Flag(option), item=item))
         if option == "column" and name.rpartition(":")[2] == "ignore" and name in found:
             value = f"{found[name]},{value}"
         elif name in found:
-            raise InputError(f"--{option} {name} is given twice. Give it once.")
+            raise InputError(text("{flag} {name} is given twice. Give it once.", flag=Flag(option), name=name))
         try:
             found[name] = float(value) if option == "fix" else value
         except ValueError:
-            raise InputError(f'--{option} {name} needs a number, not "{value}".') from None
+            said = text('{flag} {name} needs a number, not "{value}".', flag=Flag(option), name=name, value=value)
+            raise InputError(said) from None
     return found
 
 

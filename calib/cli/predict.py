@@ -12,7 +12,8 @@ from calib.cli.show import show
 
 app = Typer()
 plans = Typer(help="Propose tests.", no_args_is_help=True)
-Level = Annotated[str | None, Option(metavar="STRESS", help="A limit for the levels, in the table's own quantity.")]
+High = Annotated[str | None, Option(metavar="STRESS", help="Plan no higher level, in the table's own quantity.")]
+Low = Annotated[str | None, Option(metavar="STRESS", help="Plan no lower level, in the table's own quantity.")]
 
 
 @app.command()
@@ -20,28 +21,68 @@ Level = Annotated[str | None, Option(metavar="STRESS", help="A limit for the lev
 def predict(
     material: Annotated[Path, Argument(metavar="MATERIAL", help="A material.toml.")],
     loads: Annotated[str, Argument(metavar="LOADS", help="A load table or a signal.")],
-    rule: Annotated[str, Option(metavar="NAME", help="miner, kosut, damage-curve, functional, ..., or all.")] = "miner",
-    settings: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A constant of the rule.")] = None,
-    prior: Annotated[str | None, Option(metavar="FILE", help="Loads applied once before.")] = None,
+    rule: Annotated[
+        str,
+        Option(metavar="NAME", help="Sum damage by this rule: miner, kosut, damage-curve, functional, ..., or all."),
+    ] = "miner",
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="Set a constant of the rule (default: the material's)."),
+    ] = None,
+    prior: Annotated[
+        str | None, Option(metavar="FILE", help="Apply these loads once before, and give the life that remains.")
+    ] = None,
     mean_stress: Annotated[
-        str | None, Option(metavar="NAME", help="none, goodman, gerber, soderberg, morrow, swt, walker or sensitivity.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Correct for means by none, goodman, gerber, soderberg, morrow, swt, walker or sensitivity "
+            "(default: walker if the material has its exponent, or else goodman).",
+        ),
     ] = None,
     compression: Annotated[
-        str, Option(metavar="credit|none", help="Whether a compressive mean lengthens life.")
+        str, Option(metavar="credit|none", help="Say whether a compressive mean lengthens life.")
     ] = "credit",
-    path: Annotated[str | None, Option(metavar="stress|strain|hybrid", help="From a stress to its life.")] = None,
-    threshold: Annotated[str | None, Option(metavar="STRESS", help="Of the hybrid path.")] = None,
-    residue: Annotated[str | None, Option(metavar="repeat|half|drop", help="Of a signal's count.")] = None,
+    path: Annotated[
+        str | None,
+        Option(
+            metavar="stress|strain|hybrid",
+            help="Take this path from a stress to its life (default: as the rule was calibrated).",
+        ),
+    ] = None,
+    threshold: Annotated[
+        str | None,
+        Option(
+            metavar="STRESS",
+            help="On the hybrid path, take steps above this by strain (default: the rule's, or else yield).",
+        ),
+    ] = None,
+    residue: Annotated[
+        str | None,
+        Option(metavar="repeat|half|drop", help="Treat the unclosed cycles of a signal in this way (default repeat)."),
+    ] = None,
     part: Annotated[
         list[str] | None,
-        Option(metavar="NAME=VALUE", help="kf, kt, radius, hole, crack, profile, size, surface or temperature."),
+        Option(
+            metavar="NAME=VALUE",
+            help="Describe the part by kf, kt, radius, hole, crack, profile, size, surface or temperature.",
+        ),
     ] = None,
-    local_strain: Annotated[bool, Option("--local-strain", help="By Neuber's rule and the strain-life curve.")] = False,
+    local_strain: Annotated[
+        bool, Option("--local-strain", help="Take the notch through Neuber's rule to the strain-life curve.")
+    ] = False,
     criterion: Annotated[
-        str | None, Option(metavar="NAME", help="For multiaxial loads; by default the best calibrated.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Judge multiaxial loads by this criterion (default: the material's best, or crossland).",
+        ),
     ] = None,
     life: Annotated[
-        float | None, Option(metavar="CYCLES", help="Required, for the safety factor; by default one pass.")
+        float | None,
+        Option(
+            metavar="CYCLES", help="Give the safety factor for this required life (default: one pass of the loads)."
+        ),
     ] = None,
     as_json: Json = False,
     **options: Any,
@@ -67,13 +108,19 @@ def predict(
 @app.command()
 @shared("units", "plot", "figure")
 def crack(
-    material: Annotated[Path, Argument(metavar="MATERIAL", help="With [crack_growth], or [critical_distance].")],
-    stress: Annotated[str, Option("--stress", metavar="MPA", help="The nominal amplitude: half the range.")],
-    start: Annotated[str, Option(metavar="MM", help="The first half-length.")],
-    end: Annotated[str, Option(metavar="MM", help="The last half-length.")],
-    width: Annotated[str | None, Option(metavar="MM", help="The plate's whole width; by default wide.")] = None,
-    ratio: Annotated[float | None, Option(metavar="NUMBER", help="The stress ratio; by default as tested.")] = None,
-    steps: Annotated[int, Option(metavar="NUMBER", help="Of the integration.")] = 1000,
+    material: Annotated[
+        Path, Argument(metavar="MATERIAL", help="A material.toml with [crack_growth] or [critical_distance].")
+    ],
+    stress: Annotated[
+        str, Option("--stress", metavar="MPA", help="Give the nominal amplitude, which is half the range.")
+    ],
+    start: Annotated[str, Option(metavar="MM", help="Grow the crack from this half length.")],
+    end: Annotated[str, Option(metavar="MM", help="Grow the crack to this half length.")],
+    width: Annotated[
+        str | None, Option(metavar="MM", help="Give the plate's whole width (default: a wide plate).")
+    ] = None,
+    ratio: Annotated[float | None, Option(metavar="NUMBER", help="Give the stress ratio (default: as tested).")] = None,
+    steps: Annotated[int, Option(metavar="NUMBER", help="Integrate in this many steps.")] = 1000,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -85,15 +132,17 @@ def crack(
 @plans.command("sn")
 @shared("material", *READING, "reliability", "confidence", "seed", "units", "plot", "figure")
 def sn(
-    life: Annotated[str, Option(metavar="CYCLES", help="At which the design strength is wanted.")],
+    life: Annotated[str, Option(metavar="CYCLES", help="Plan for the design strength at this life.")],
     file: Annotated[str | None, Argument(metavar="[FILE]", help="The tests so far, or a material.toml.")] = None,
-    specimens: Annotated[int, Option(metavar="NUMBER", help="How many to plan.")] = 3,
+    specimens: Annotated[int, Option(metavar="NUMBER", help="Plan this many specimens.")] = 3,
     tensile_strength: Annotated[
-        str | None, Option(metavar="STRESS", help="For a first guess, if there is no other.")
+        str | None, Option(metavar="STRESS", help="Guess the curve from this, if there are no tests and no curve.")
     ] = None,
-    frequency: Annotated[float | None, Option(metavar="HZ", help="Of the machine, for the hours.")] = None,
-    high: Level = None,
-    low: Level = None,
+    frequency: Annotated[
+        float | None, Option(metavar="HZ", help="Give the machine's frequency, to estimate the hours.")
+    ] = None,
+    high: High = None,
+    low: Low = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -114,11 +163,15 @@ def sn(
 @shared("material", "confidence", "units")
 def two_step(
     file: Annotated[Path | None, Argument(metavar="[MATERIAL]", help="A material.toml.")] = None,
-    specimens: Annotated[int, Option(metavar="NUMBER", help="How many there are.")] = 12,
-    high: Level = None,
-    low: Level = None,
-    theta: Annotated[float | None, Option(metavar="NUMBER", help="A guess of θ.")] = None,
-    scatter: Annotated[float | None, Option(metavar="NUMBER", help="Of log10 life.")] = None,
+    specimens: Annotated[int, Option(metavar="NUMBER", help="Plan this many specimens.")] = 12,
+    high: High = None,
+    low: Low = None,
+    theta: Annotated[
+        float | None, Option(metavar="NUMBER", help="Assume this θ (default: the material's, or else 0.26).")
+    ] = None,
+    scatter: Annotated[
+        float | None, Option(metavar="NUMBER", help="Assume this scatter of log10 life (default: the material's).")
+    ] = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:
@@ -131,8 +184,8 @@ def two_step(
 @shared("material")
 def miss(
     file: Annotated[Path | None, Argument(metavar="[MATERIAL]", help="A material.toml.")] = None,
-    tests: Annotated[int, Option(metavar="36|9", help="The full or the reduced plan.")] = 36,
-    shortest_life: Annotated[float, Option(metavar="CYCLES", help="At the ladder's highest level.")] = 1e4,
+    tests: Annotated[int, Option(metavar="36|9", help="Make the full plan of 36 tests or the reduced one of 9.")] = 36,
+    shortest_life: Annotated[float, Option(metavar="CYCLES", help="Set the life at the ladder's highest level.")] = 1e4,
     output: Annotated[Path | None, Option("--output", "-o", metavar="DIR", help="Write the load tables here.")] = None,
     as_json: Json = False,
     **options: Any,

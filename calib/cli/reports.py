@@ -12,6 +12,7 @@ from typer import Argument, Exit, Option, Typer
 
 import calib
 from calib.analyses import READING
+from calib.cli.fit import WithReportFlags
 from calib.cli.options import LETTERHEAD, Json, shared
 from calib.cli.show import print_json, width
 from calib.core import text as words
@@ -25,23 +26,14 @@ _SAID_AT_ONCE = ("rows-skipped", "sheet-unused", _WILD_SCATTER, "column-splits")
 Output = Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 
 
-@app.command()
-@shared("material", *READING, "by", "confidence", "reliability", "fix", "seed", "units", *LETTERHEAD)
+@app.command(cls=WithReportFlags)
+@shared("material", *READING, "by", "confidence", "reliability", "seed", "units", *LETTERHEAD)
 def report(
     paths: Annotated[
         list[Path] | None, Argument(metavar="PATH...", help="Tables, workbooks, folders or a campaign.toml.")
     ] = None,
     output: Output = Path("calib-report"),
     paper: Annotated[str | None, Option(metavar="a4|letter", help="Of the datasheet; letter with --units us.")] = None,
-    model: Annotated[
-        str | None,
-        Option(metavar="NAME", help="The form of the S-N curve, as for `fit sn`; by default the tests decide."),
-    ] = None,
-    at: Annotated[list[str] | None, Option(metavar="LEVEL", help="Give the life at this amplitude.")] = None,
-    life: Annotated[list[str] | None, Option(metavar="CYCLES", help="Give the strength at this life.")] = None,
-    rule: Annotated[str | None, Option(metavar="NAME", help="Evaluate as welds, as `fit weld` does; or none.")] = None,
-    slope: Annotated[str | None, Option(metavar="3|free", help="Of a weld's line.")] = None,
-    qualify: Annotated[str | None, Option(metavar="CLASS", help="Test welds against this class.")] = None,
     reason: Annotated[str | None, Option(metavar="TEXT", help="Why the specimens of --exclude are left out.")] = None,
     accept_scatter: Annotated[
         bool, Option("--accept-scatter", help="Store a curve even if its scatter is questioned.")
@@ -56,8 +48,7 @@ def report(
     **options: Any,
 ) -> None:
     """Analyse a campaign and write its report."""
-    own = {"paper": paper and paper.lower(), "model": model, "at": at, "life": life, "accept_scatter": accept_scatter}
-    own |= {"rule": rule, "slope": slope, "qualify": qualify, "lead": lead}
+    own = {"paper": paper and paper.lower(), "accept_scatter": accept_scatter, "lead": lead}
     options |= {name: value for name, value in own.items() if value}
     if reason is not None:
         if "exclude" not in options:

@@ -99,5 +99,5 @@ def test_without_a_stress_life_curve_the_path_is_said_and_advice_fits_the_comman
 
 def test_advice_on_a_fits_own_option_points_to_the_campaigns_file(write):
     tests = pd.read_csv(DESIGN / "theta_one_direction.csv").assign(life_1=2e5, life_2=1e5)
-    with pytest.raises(calib.InputError, match=r"`method` mle uses every test \(under \[options.kosut\] in campaign"):
+    with pytest.raises(calib.InputError, match=r'`method = "mle"` \(under \[options.kosut\] in campaign.toml\)'):
         analysed(write(tests[:3].to_csv(index=False)), kosut={"method": "regression"})

@@ -57,7 +57,7 @@ ANALYSIS = Analysis(
     fit=fit_rules,
     view=view,
     options=(
-        Option("rule", "NAME", "Rank only this rule and Miner's; repeat it for more (default: all).", repeats=True),
+        Option("rule", "NAME", "Rank only this rule and Miner's. You may give several (default: all).", repeats=True),
         CURVE,
         Option("path", "stress|strain|hybrid", "Take this path from a stress to its life (default stress)."),
         THRESHOLD,

@@ -128,7 +128,7 @@ ANALYSIS = Analysis(
         Option(
             "at",
             "LEVEL",
-            'Also give the life at this level, such as 300 or "45 ksi". Repeat it for more.',
+            'Also give the life at this level, such as 300 or "45 ksi". You may give several.',
             Quantity,
             repeats=True,
             on_report=True,
@@ -137,7 +137,7 @@ ANALYSIS = Analysis(
         Option(
             "life",
             "CYCLES",
-            "Also give the strength at this life. Repeat it for more.",
+            "Also give the strength at this life. You may give several.",
             Quantity,
             repeats=True,
             on_report=True,

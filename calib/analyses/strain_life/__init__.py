@@ -95,7 +95,7 @@ ANALYSIS = Analysis(
             float,
         ),
         Option(
-            "at", "STRAIN", "Also give the life at this strain amplitude. Repeat it for more.", Quantity, repeats=True
+            "at", "STRAIN", "Also give the life at this strain amplitude. You may give several.", Quantity, repeats=True
         ),
     ),
     shared=("reliability", *USUAL),

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from calib.analyses import ANALYSES, analysis, identifier
-from calib.analyses.record import Analysis, Option
+from calib.analyses.record import FIX, Analysis, Option
 from calib.app.forms import Control, Sent, number_in, shown
 from calib.app.work import Choices
 from calib.campaign.jobs import Run
+from calib.campaign.options import MPA, level_unit
 from calib.core.confidence import Confidence
 from calib.core.errors import InputError
 from calib.core.units import quantity
@@ -17,7 +19,6 @@ from calib.loaders.options import as_list
 from calib.report.wording import capital
 
 MOST_GROUPS = 50
-_STRESSES = ("LEVEL", "STRESS")
 _SHARES = {"reliability": ("Survival [%]", "90"), "confidence": ("Confidence [%]", "90, and 95 for intervals")}
 _KNOWN = {
     "modulus_MPa": "Modulus E [MPa]",
@@ -63,6 +64,7 @@ class SheetLevel:
 
     name: str = "level"
     factor: float = 1.0
+    is_stress: bool = True
 
     @classmethod
     def of(cls, run: Run | None, record: Analysis) -> "SheetLevel":
@@ -70,10 +72,16 @@ class SheetLevel:
         kinds = {
             (each.get("level_given", each["level"]), each.get("level_factor", 1.0)) for each in own if "level" in each
         }
+        meanings = {each["level"] for each in own if "level" in each}
+        tables = [entry.table for entry in run.gathered.entries] if run else []
+        is_stress = MPA in {level_unit(tables, each) for each in meanings or [None]}
         if len(kinds) != 1:
-            return cls("amplitude")
+            return cls("amplitude", is_stress=is_stress)
         meaning, factor = kinds.pop()
-        return cls(LEVEL_NAMES[meaning].partition(" (")[0], factor)
+        return cls(LEVEL_NAMES[meaning].partition(" (")[0], factor, is_stress)
+
+    def takes_stress(self, option: Option, key: str = "") -> bool:
+        return option.is_stress or (self.is_stress and (option.is_level or key in option.level_keys))
 
 
 def _scaled(value: object, factor: float) -> object:
@@ -87,22 +95,21 @@ def _scaled(value: object, factor: float) -> object:
 def own_controls(choices: Choices, record: Analysis, leading: bool, run: Run | None = None) -> list[Control]:
     """An option with a label leads; the others are for those who look for them."""
     given, level = choices.get("options", {}).get(identifier(record.name), {}), SheetLevel.of(run, record)
-    options = [
-        each for each in record.options if each.in_campaign and each.name != "fix" and bool(each.label) == leading
-    ]
+    options = [each for each in record.options if each.in_campaign and bool(each.label) == leading]
     in_ksi = choices.get("options", {}).get("units") == "us"
-    controls = [_control(record, each, _text(each, given.get(each.name), in_ksi, level), level) for each in options]
-    if "fix" in record.defaults and not leading:
-        held = "; ".join(f"{name} = {shown(value)}" for name, value in given.get("fix", {}).items())
-        controls.append(Control(f"{record.name}.fix", "Constants to hold", held, hint="such as k = 5; stresses in MPa"))
-    return controls
+    return [_control(record, each, _text(each, given.get(each.name), in_ksi, level), level) for each in options]
 
 
-def _text(option: Option, value: object, in_ksi: bool, level: SheetLevel) -> str:
-    """A stress that was typed in MPa says so once the page is in ksi."""
-    is_stress = in_ksi and option.metavar in _STRESSES
-    values = [_scaled(each, level.factor) if option.metavar == "LEVEL" else each for each in as_list(value)]
-    return shown([f"{shown(each)} MPa" if is_stress and not isinstance(each, str) else each for each in values])
+def _text(option: Option, value: Any, in_ksi: bool, level: SheetLevel) -> str:
+    """A bare stress in the file is in MPa, and says so on a page in ksi."""
+
+    def with_unit(each: object, key: str = "") -> str:
+        is_bare_stress = level.takes_stress(option, key) and not isinstance(each, str)
+        return f"{shown(each)} MPa" if in_ksi and is_bare_stress else shown(each)
+
+    if option.name == FIX:
+        return shown([f"{key} = {with_unit(each, key)}" for key, each in (value or {}).items()])
+    return shown([with_unit(_scaled(each, level.factor) if option.is_level else each) for each in as_list(value)])
 
 
 def _control(record: Analysis, option: Option, value: str, level: SheetLevel) -> Control:
@@ -110,12 +117,13 @@ def _control(record: Analysis, option: Option, value: str, level: SheetLevel) ->
     choices = {"": "No", "yes": "Yes"} if option.kind is bool else choices and {"": "Automatic"} | choices
     choices.pop("auto", None)
     label = option.label.format(level=level.name) or capital(option.name.replace("_", " "))
+    label = "Constants to hold" if option.name == FIX else label
     return Control(f"{record.name}.{option.name}", label, value, choices, "" if option.label else option.help)
 
 
 def apply_controls(choices: Choices, sent: Sent, run: Run | None) -> None:
     options = choices.setdefault("options", {})
-    unit = "ksi" if options.get("units") == "us" else "MPa"  # as the page showed it
+    in_ksi = options.get("units") == "us"  # as the page showed it
     for name in sent.fields:
         record, _, key = name.partition(".")
         if name in _SHARES:
@@ -127,7 +135,7 @@ def apply_controls(choices: Choices, sent: Sent, run: Run | None) -> None:
         elif name == "by":
             choices["tables"] = [entry | {"by": sent[name]} for entry in choices["tables"]]
         elif record in ANALYSES:
-            options.setdefault(identifier(record), {})[key] = _value(analysis(record), key, sent[name], unit, run)
+            options.setdefault(identifier(record), {})[key] = _value(analysis(record), key, sent[name], in_ksi, run)
     Confidence.chosen(options.get("confidence"), options.get("reliability") or 0.9)
 
 
@@ -137,20 +145,28 @@ def _share(text: str, label: str) -> float | None:
     return number and round(number / 100, 12)
 
 
-def _value(record: Analysis, name: str, text: str, unit: str, run: Run | None) -> object:
+def _value(record: Analysis, name: str, text: str, in_ksi: bool, run: Run | None) -> object:
+    """A stress typed on a page in ksi is stored with that unit."""
     parts = [part.strip() for part in text.split(";") if part.strip()]
-    if name == "fix":
-        pairs = (part.partition("=") for part in parts)
-        return {key.strip(): number_in(value.strip() or key, "A constant to hold") for key, _, value in pairs}
-    option = next((each for each in record.options if each.name == name), None)
+    option, level = next((each for each in record.options if each.name == name), None), SheetLevel.of(run, record)
     if option is None or not parts:
         return None
+
+    def with_unit(value: object, key: str = "") -> object:
+        is_bare_stress = level.takes_stress(option, key) and isinstance(value, float) and value != 0
+        return f"{shown(value)} ksi" if in_ksi and is_bare_stress else value
+
+    if name == FIX:
+        return {key: with_unit(value, key) for key, value in (_held(option, part) for part in parts)}
     values = [_typed(option, part) for part in parts]
-    if option.metavar == "LEVEL":
-        values = [_scaled(value, 1 / SheetLevel.of(run, record).factor) for value in values]
-    if option.metavar in _STRESSES and unit == "ksi":  # in a campaign a bare stress is in MPa
-        values = [f"{shown(value)} ksi" if isinstance(value, float) else value for value in values]
+    values = [with_unit(_scaled(value, 1 / level.factor) if option.is_level else value) for value in values]
     return values if option.repeats else values[0]
+
+
+def _held(option: Option, text: str) -> tuple[str, object]:
+    key, _, value = (part.strip() for part in text.partition("="))
+    has_unit = key in option.level_keys and value[-1:].isalpha()
+    return key, value if has_unit else number_in(value or key, "A constant to hold")
 
 
 def _typed(option: Option, text: str) -> object:
