@@ -26,11 +26,7 @@ from calib.material.schema import Material
 
 def run_campaign(gathered: Gathered, overrides: Overrides, while_waiting: Callable[[], object] | None = None) -> Run:
     """`while_waiting` may be called while other cores fit the curves."""
-    options = overrides.merged_with(gathered.campaign.options, level_unit(entry.table for entry in gathered.entries))
-    Confidence.chosen(options.confidence, options.reliability or 0.9)
-    run = Run(gathered, options, _first_material(gathered), overrides)
-    for what, error in gathered.unread:
-        run.skip(what, error)
+    run = _begin(gathered, overrides)
     tables = [Series.of(entry, len(gathered.entries) > 1) for entry in gathered.entries]
     groups = [group for table in _of_kind(tables, CONSTANT_AMPLITUDE, STAIRCASE) for group in table.groups()]
     run.offer_each(Scope.SERIES, [series for group in groups for series in _with_curves(run, group)], while_waiting)
@@ -56,6 +52,15 @@ def run_campaign(gathered: Gathered, overrides: Overrides, while_waiting: Callab
     _apply(run)
     if not run.results:
         raise run.errors[0]
+    return run
+
+
+def _begin(gathered: Gathered, overrides: Overrides) -> Run:
+    options = overrides.merged_with(gathered.campaign.options, level_unit(entry.table for entry in gathered.entries))
+    Confidence.chosen(options.confidence, options.reliability or 0.9)
+    run = Run(gathered, options, _first_material(gathered), overrides)
+    for what, error in gathered.unread:
+        run.skip(what, error)
     return run
 
 
