@@ -1,5 +1,6 @@
-"""A single result as text, as HTML for a notebook and as a figure."""
+"""A single result as findings, as text, as HTML for a notebook and as a figure."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from importlib import import_module
 from os import PathLike
@@ -8,13 +9,17 @@ from typing import TYPE_CHECKING
 
 from calib.analyses import ANALYSES, analysis
 from calib.core.errors import InputError, require_choice
+from calib.core.findings import Finding, constants
 from calib.core.results import Result
 from calib.files.atomic import write_file
 from calib.report.document import Chapter
+from calib.report.typeset import unmarked
 from calib.report.view import View, chapter_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_GIVE_LIVES = ("predict", "crack")
 
 
 def view_of(result: Result) -> View:
@@ -24,6 +29,35 @@ def view_of(result: Result) -> View:
     module = "groups.describe" if result.groups else f"commands.{result.analysis}"
     found: View = import_module(f"calib.analyses.{module}").view(result)
     return found
+
+
+def findings_of(result: Result) -> list[Finding]:
+    """With groups, only those of their comparison."""
+    find: Callable[[Result], Iterable[Finding]] | None = None
+    if result.groups:
+        find = import_module("calib.analyses.groups.findings").findings
+    elif result.analysis in ANALYSES:
+        find = analysis(result.analysis).findings or _every_constant
+    elif result.analysis in _GIVE_LIVES:
+        find = import_module("calib.analyses.commands.lives").findings
+    return [replace(each, analysis=result.analysis) for each in find(result)] if find else []
+
+
+def _every_constant(result: Result) -> list[Finding]:
+    return constants(result, {name: ("", meaning) for name, meaning in view_of(result).constants.items()})
+
+
+def plain_findings(result: Result, series: str = "") -> list[Finding]:
+    """For a program, which has no use for typeset symbols."""
+    return [
+        replace(each, series=series, meaning=unmarked(each.meaning), symbol=unmarked(each.symbol))
+        for each in findings_of(result)
+    ]
+
+
+def all_findings(result: Result) -> tuple[Finding, ...]:
+    of_groups = (each for name, group in result.groups.items() for each in plain_findings(group, name))
+    return (*of_groups, *plain_findings(result))
 
 
 def chapter(result: Result, key: str = "", subject: str = "") -> Chapter:

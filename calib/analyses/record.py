@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from calib.analyses import READING
+from calib.core.findings import Finding
 from calib.core.results import Notice, Result
 from calib.core.tables import Table
 from calib.report.document import Standing
@@ -148,7 +149,7 @@ class Analysis:
     gives: Callable[[Result], Tables] | None = None
     in_report: Mapping[Scope, Callable[[Job], None]] = field(default_factory=dict)
     requires_option: bool = False  # it may run only once an option is given, so the app offers these anyway
-    findings: Callable[[Result], Iterable[Any]] | None = None
+    findings: Callable[[Result], Iterable[Finding]] | None = None  # by default, each constant of its view
     lead_rank: int = 1000  # the lowest leads on page one; a comparison of groups has 55
     material_rank: int = 0  # the lowest gives the material a table that several analyses could give
     second_choice: str = ""  # a method whose results give way to those of the analysis's other methods

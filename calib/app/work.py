@@ -12,12 +12,13 @@ from typing import Any
 
 import tomli_w
 
-from calib.campaign.changes import differences, statements
+from calib.campaign.changes import last_change
 from calib.campaign.gather import Gathered, gather
 from calib.campaign.jobs import Run
 from calib.campaign.recipe import Recipe
 from calib.campaign.results_file import results_document
 from calib.campaign.settings import CAMPAIGN_FILE, CAMPAIGN_FORMAT, Campaign
+from calib.campaign.snapshot import snapshot_of
 from calib.core import progress
 from calib.core.errors import CalibError, InputError
 from calib.files.atomic import write_file, write_new_file
@@ -136,7 +137,7 @@ class Work:
         if any((found.result.analysis, found.result.model) != ("sn", LINE) for found in self._run[1].findings):
             return None
         self._looked_at, run = state, replace(self.recipe(), options={"sn": {"model": LINE}}).run()
-        self.changes = differences(self._run[2], statements(results_document(run)))
+        self.changes = last_change(self._run[2], snapshot_of(results_document(run)))
         return run
 
     def run(self) -> Run:
@@ -144,7 +145,7 @@ class Work:
         state = self.state(without=_NOT_OF_THE_FITS)
         if self._run is None or self._run[0] != state:
             run = self.recipe().run()
-            said = statements(results_document(run))
-            self.changes = differences(self._run[2], said) if self._run else ()
+            said = snapshot_of(results_document(run))
+            self.changes = last_change(self._run[2], said) if self._run else ()
             self._run, self._looked_at = (state, run, said), ""
         return self._run[1]

@@ -1,100 +1,234 @@
 """What a reissue changes against the report that it replaces."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar
 
-from calib.analyses.present import view_of
-from calib.campaign.settings import CAMPAIGN_FILE
-from calib.campaign.stored import result_from
-from calib.core.results import Result
+from calib.campaign.snapshot import Stored, snapshot_of
+from calib.core.errors import listing
+from calib.core.findings import Finding
+from calib.core.ksi import MPA_PER_KSI
+from calib.report import phrases
 from calib.report.document import Grid
+from calib.report.findings import label, value_text
+from calib.report.numbers import percent
+from calib.report.typeset import figure, printed, unmarked
+from calib.report.wording import capital
 
-MOST_CHANGES = 8
-Stored = dict[str, Any]
+ABSENT = "–"
+SAME_WITHIN = 2e-4  # relative; less than the last digit that a report prints
+MOST_NAMED, MOST_TOLD = 6, 8
+NOT_COMPARED = "could not be compared"
+_SETTINGS = {
+    "conditions": "Condition",
+    "options": "Option",
+    "given": "Given",
+    "predictions": "Prediction",
+    "cracks": "Crack",
+    "citation": "Source",
+}
+T = TypeVar("T")
+
+
+class Change(NamedTuple):
+    what: str
+    old: str
+    new: str
+
+    def __str__(self) -> str:
+        return f"{self.what}: {self.new}" + ("." if self.old == ABSENT else f", was {self.old}.")
 
 
 @dataclass(frozen=True)
 class Changes:
     sentences: tuple[str, ...] = ()
-    grid: Grid | None = None
+    rows: tuple[Change, ...] = ()
+
+    @property
+    def grid(self) -> Grid | None:
+        return phrases.table("", ["What", "Before", "Now"], self.rows, texts=3) if self.rows else None
 
     def to_json(self) -> list[Stored]:
-        return []
+        return [{name: unmarked(words) for name, words in each._asdict().items()} for each in self.rows]
 
 
 def changes_since(before: Stored | None, results: Mapping[str, Any]) -> Changes:
+    """`before` is the earlier report's revision and date, with its snapshot if that is known."""
     if before is None:
         return Changes()
-    now = statements(results)
     earlier = f"revision {before['revision']}" if before["revision"] else "the report"
-    found = differences(before, now)
-    found += ("An input file was changed.",) if before["inputs"] != now["inputs"] else ()
     head = f"This replaces {earlier}" + (f" of {before['date']}." if before["date"] else ".")
-    return Changes((head, *found) if found else (head, "No test and no result has changed."))
+    if "findings" not in before:
+        return Changes((head,), (Change("Tests and results", NOT_COMPARED, "as in this report"),))
+    rows = differences(before, snapshot_of(results))
+    return Changes((head,) if rows else (head, "No test and no result has changed."), rows)
 
 
-def differences(before: Stored, now: Stored) -> tuple[str, ...]:
-    """Between two reports' `statements`."""
-    found = [*_of_specimens(before, now), *_of_values(before, now)]
-    rest = [f"{len(found) - MOST_CHANGES} further values changed."] if len(found) > MOST_CHANGES else []
-    return (*found[:MOST_CHANGES], *rest)
+def last_change(before: Stored, now: Stored) -> tuple[str, ...]:
+    """In a few sentences, for a user who knows which option or file they have just changed."""
+    rows = differences(before | {"settings": {}, "files": now["files"]}, now)
+    rest = [f"{len(rows) - MOST_TOLD} further values changed."] if len(rows) > MOST_TOLD else []
+    return (*map(str, rows[:MOST_TOLD]), *rest)
 
 
-def statements(results: Mapping[str, Any]) -> Stored:
-    """What a report says, from its results.json: each printed value, and each specimen's reason if it is left out."""
-    values, specimens = dict[str, str](), dict[str, str]()
-    for each in results["results"]:
-        # A result of an older version may lack what a summary needs. Its values then count as new.
-        with suppress(KeyError, TypeError):
-            result, subject = result_from(each), each["subject"]
-            for label, text in _values(result):
-                values.setdefault(f"{label} ({subject})" if subject else label, text)
-            for row in (
-                row for row in result.tables.get("specimens", result.tables.get("tests", ())) if "status" in row
-            ):
-                name = row.get("specimen", row.get("test"))
-                specimens.setdefault(
-                    f"{name} ({subject})" if subject else name, row["note"] if row["status"] == "excluded" else ""
-                )
-    # The campaign file holds the revision itself, so it differs in every reissue.
-    inputs = sorted(each["sha256"] for each in results["inputs"] if each["name"] != CAMPAIGN_FILE)
-    return {"values": values, "specimens": specimens, "inputs": inputs}
+def differences(before: Stored, now: Stored) -> tuple[Change, ...]:
+    """Between two snapshots: the causes, then the main findings, and then the others."""
+    causes = [*_of_tests(before["tests"], now["tests"]), *_of_settings(before["settings"], now["settings"])]
+    unread = [Change(f"Results of the {name} analysis", NOT_COMPARED, "as in this report") for name in before["unread"]]
+    findings = [[Finding.from_dict(each) for each in side["findings"]] for side in (before, now)]
+    findings[1] = [each for each in findings[1] if each.analysis not in before["unread"]]
+    return (*causes, *dict.fromkeys(unread), *_of_findings(*findings), *_of_files(before["files"], now["files"]))
 
 
-def _unit(heading: str) -> str:
-    return heading.rpartition("[")[2].removesuffix("]") if heading.endswith("]") else ""
+def _paired(
+    old: list[T], new: list[T], identity: Callable[[T], Hashable]
+) -> tuple[list[tuple[T, T]], list[T], list[T]]:
+    """Those with one identity, and what is left of each side."""
+    waiting: defaultdict[Hashable, list[T]] = defaultdict(list)
+    for each in reversed(old):
+        waiting[identity(each)].append(each)
+    pairs, added = [], []
+    for each in new:
+        if twins := waiting[identity(each)]:
+            pairs.append((twins.pop(), each))
+        else:
+            added.append(each)
+    taken = {id(each) for each, _ in pairs}
+    return pairs, [each for each in old if id(each) not in taken], added
 
 
-def _values(result: Result) -> Iterator[tuple[str, str]]:
-    if (summarise := view_of(result).summary) is None:
-        return
-    summary = summarise()
-    for grid in summary.tables:
-        unit = f" {_unit(grid.caption)}".rstrip()
-        for row in grid.rows:
-            place = f"{row[0].text.removesuffix(' *')} {_unit(grid.headers[0]) or grid.headers[0].lower()}"
-            place = f"at {place}" if row[0].number is not None else f"of {row[0].text}"
-            for header, cell in zip(grid.headers[1:], row[1:], strict=True):
-                # A design value is compared with the last one even if the survival has changed.
-                if header.startswith(("Design", "Median", "Mean")):
-                    yield f"{header.split()[0].rstrip(',')} value {place}", cell.text + unit
-    yield from ((value.meaning, value.text) for value in summary.values)
+def _of_tests(old: list[Stored], new: list[Stored]) -> Iterator[Change]:
+    """A test without a name is known by its life, because an inserted row moves it."""
+    pairs, removed, added = _paired(old, new, lambda t: (t["is_named"] and t["name"], t["level"], t["cycles"]))
+    for identity in (
+        lambda t: (t["is_named"] and t["name"], t["cycles"] or t["name"]),
+        lambda t: (t["sheet"], t["name"]),
+    ):
+        more, removed, added = _paired(removed, added, identity)
+        pairs += more
+    if removed or added:
+        sides = (("removed", removed), ("added", added))
+        told = [f"{what} {listing((t['name'] for t in tests), most=MOST_NAMED)}" for what, tests in sides if tests]
+        yield Change("Specimens", str(len(old)), f"{len(new)}; {'; '.join(told)}")
+    for then, now in pairs:
+        name = f"Specimen {now['name']}" if now["is_named"] else f"Specimen in {now['name']}"
+        if then["reason"] != now["reason"]:
+            yield Change(name, *(f"left out: {t['reason']}" if t["reason"] else "used" for t in (then, now)))
+        keys = ("cycles", "runout", "level") if then["level_kind"] == now["level_kind"] else ("cycles", "runout")
+        if any(then[key] != now[key] for key in keys):
+            yield Change(name, _outcome(then), _outcome(now))
 
 
-def _of_specimens(before: Stored, now: Stored) -> Iterator[str]:
-    then, today = before["specimens"], now["specimens"]
-    for name, reason in today.items():
-        if name in then and bool(reason) != bool(then[name]):
-            yield f"Specimen {name} is now left out: {reason}." if reason else f"Specimen {name} is now used."
-    if len(today) != len(then):
-        yield f"Specimens: {len(today)}, were {len(then)}."
+def _outcome(test: Stored) -> str:
+    words = "runout" if test["runout"] else "failed"
+    words += f" at {printed(format(test['cycles'], '.10g'))} cycles" if test["cycles"] else ""
+    return words + (f", {phrases.with_unit(figure(test['level'], 5), test['unit'])}" if test["level"] else "")
 
 
-def _of_values(before: Stored, now: Stored) -> Iterator[str]:
-    for label, text in now["values"].items():
-        if label not in before["values"]:
-            yield f"{label}: {text} (new)."
-        elif before["values"][label] != text:
-            yield f"{label}: {text}, was {before['values'][label]}."
+def _of_settings(old: Stored, new: Stored) -> Iterator[Change]:
+    """An earlier release stored fewer kinds of them."""
+    then, now = (
+        dict(leaf for key in new if key in old for leaf in _leaves((_SETTINGS.get(key, capital(key)),), side[key]))
+        for side in (old, new)
+    )
+    for path in dict.fromkeys([*now, *then]):
+        if then.get(path) != now.get(path):
+            what = f"{path[0]}: {', '.join(path[1:])}" if path[1:] else path[0]
+            absent = "default" if path[0] == _SETTINGS["options"] else ABSENT
+            yield Change(what, then.get(path, absent), now.get(path, absent))
+
+
+def _leaves(path: tuple[str, ...], value: Any) -> Iterator[tuple[tuple[str, ...], str]]:
+    """The names of conditions are the user's, and stay as typed."""
+    if isinstance(value, Mapping):
+        for key, each in value.items():
+            yield from _leaves((*path, key if path[0] == _SETTINGS["conditions"] else key.replace("_", " ")), each)
+    elif value not in (None, "", [], ()):
+        yield path, _setting_text(value)
+
+
+def _setting_text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return "; ".join(map(_setting_text, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return printed(f"{value:.12g}") if isinstance(value, float) else str(value)
+
+
+def _of_files(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[Change]:
+    """A file may have changed in a place that no result shows, such as a comment."""
+    then, now = (
+        {name: digest for digest, name in own.items() if digest not in other} for own, other in ((old, new), (new, old))
+    )
+    for name in dict.fromkeys([*now, *then]):
+        yield Change(f"File {name}", *(f"SHA-256 {side[name][:8]}" if name in side else ABSENT for side in (then, now)))
+
+
+def _in_mpa(value: float | None, unit: str) -> float | None:
+    return value and value * (MPA_PER_KSI if unit == "ksi" else 1)
+
+
+def _identity(finding: Finding) -> Hashable:
+    basis = finding.basis
+    level = f"{_in_mpa(basis.level, basis.level_unit) or 0:.6g}"
+    return finding.analysis, finding.series, finding.key, basis.cycles, level, basis.item
+
+
+def _renamed(old: list[Finding], new: list[Finding]) -> list[Finding]:
+    """A series gets a longer name when the campaign gains a table or a load ratio."""
+    then, now = ({(each.analysis, each.series) for each in side} for side in (old, new))
+    names = {}
+    for analysis, series in then - now:
+        gone, come = ([name for kind, name in side if kind == analysis] for side in (then - now, now - then))
+        if len(gone) == len(come) == 1 and (series in come[0] or come[0] in series):
+            names[analysis, series] = come[0]
+    return [replace(each, series=names.get((each.analysis, each.series), each.series)) for each in old]
+
+
+def _of_findings(old: list[Finding], new: list[Finding]) -> Iterator[Change]:
+    pairs, removed, added = _paired(_renamed(old, new), new, _identity)
+    is_named = len({each.series for each in new}) > 1
+    changed: list[tuple[Finding | None, Finding | None]] = [pair for pair in pairs if not _is_same(*pair)]
+    changed += [*((None, each) for each in added), *((each, None) for each in removed)]
+    rows = []
+    for then, now in changed:
+        own = now or then
+        assert own is not None
+        what = f"{label(own)} ({own.series})" if own.series and (is_named or not now) else label(own)
+        is_signed = own.basis.kind in ("design", "verdict")
+        rows.append(((not own.is_main, not is_signed), Change(what, *_texts(then, now))))
+    yield from dict.fromkeys(row for _, row in sorted(rows, key=lambda each: each[0]))
+
+
+def _is_same(one: Finding, other: Finding) -> bool:
+    def close(first: float | str | None, second: float | str | None) -> bool:
+        if isinstance(first, int | float) and isinstance(second, int | float):
+            return math.isclose(_in_mpa(first, one.unit) or 0, _in_mpa(second, other.unit) or 0, rel_tol=SAME_WITHIN)
+        return first == second
+
+    are_alike = all(close(getattr(one, name), getattr(other, name)) for name in ("value", "lower", "upper"))
+    return are_alike and _terms(one) == _terms(other) and one.meaning == other.meaning
+
+
+def _terms(finding: Finding) -> tuple[str, ...]:
+    basis = finding.basis
+    shares = (("survival", basis.survival), ("confidence", basis.confidence))
+    return basis.rule or "", *(f"{percent(share)} {name}" if share else "" for name, share in shares)
+
+
+def _texts(old: Finding | None, new: Finding | None) -> list[str]:
+    """With as much detail as tells the two apart."""
+    if old is None or new is None:
+        return [value_text(each) if each else ABSENT for each in (old, new)]
+    both = (old, new)
+    differing = [pair for pair in zip(_terms(old), _terms(new), strict=True) if pair[0] != pair[1]]
+    terms = [", ".join(filter(None, (pair[side] for pair in differing))) for side in (0, 1)]
+    if old.meaning != new.meaning:
+        terms[0] = ", ".join(filter(None, [old.meaning[:1].lower() + old.meaning[1:], terms[0]]))
+    tries = [[value_text(each, digits) for each in both] for digits in (None, 3, 4)]
+    tries.append([f"{value_text(each)} ({phrases.limits(each.parameter)})" for each in both])
+    tries.append([value_text(each, 5) for each in both])
+    values = next((texts for texts in tries if texts[0] != texts[1]), tries[0]) if not any(terms) else tries[0]
+    return [f"{value} ({term})" if term else value for value, term in zip(values, terms, strict=True)]

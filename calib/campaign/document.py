@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from calib.analyses.present import chapter
-from calib.campaign.assembly import Finding
 from calib.campaign.calculators import calculators
 from calib.campaign.jobs import Run
+from calib.campaign.lead import main_result
+from calib.campaign.overview import overview
 from calib.campaign.specimens import specimen_tables
 from calib.core.results import Notice, Result, in_units
 from calib.core.units import MPA_PER_KSI
@@ -15,21 +16,6 @@ from calib.material.schema import Material
 from calib.report.document import Cell, Chapter, Document, Grid, Letterhead, Standing
 from calib.report.numbers import cell, number_text
 
-# The analysis that answers a campaign's question, if it was run. Sequence tests come with a curve as their means.
-_ANSWERS = (
-    "kosut",
-    "a-factor",
-    "miss",
-    "multiaxial",
-    "crack-growth",
-    "groups",
-    "weld",
-    "notch",
-    "strain-life",
-    "sn",
-    "staircase",
-    "gassner",
-)
 MANY_RESULTS = 12  # with more, nobody would look at every figure of each
 _NOBODY_ASKED = ("path-skipped",)
 _STATIC = {"tensile_strength_MPa": "Tensile strength", "yield_strength_MPa": "Yield strength"}
@@ -41,6 +27,7 @@ def report_document(run: Run, lab: Letterhead) -> Document:
         _chapter(in_units(result, units), number, subject, Standing.ASKED if number == main + 1 else standing)
         for number, ((subject, result), standing) in enumerate(zip(run.results, run.standings, strict=True), 1)
     )
+    specimens = specimen_tables(run)
     return Document(
         title=run.gathered.title,
         chapters=tuple(map(_with_two_pictures, chapters) if len(run.findings) > MANY_RESULTS else chapters),
@@ -53,7 +40,8 @@ def report_document(run: Run, lab: Letterhead) -> Document:
         inputs=tuple(run.inputs),
         lab=lab,
         main=main,
-        specimens=specimen_tables(run),
+        specimens=specimens,
+        overview=overview(run, sum(len(grid.rows) for grid in specimens), main),
         calculators=calculators(run, main),
         titles={found.series.subject: found.series.title(units) for found in run.findings},
         whole_tables=tuple(entry.title for entry in run.gathered.entries),
@@ -81,25 +69,6 @@ def _with_two_pictures(chapter: Chapter) -> Chapter:
 
 def _is_aside(notice: Notice) -> bool:
     return notice.code in _NOBODY_ASKED or notice.text == QUANTILE_AT_EDGE.text
-
-
-def main_result(run: Run) -> int:
-    """Among results of one kind, that which the material holds, and then the best founded."""
-
-    def rank(number: int) -> tuple[object, ...]:
-        result = run.results[number][1]
-        kind = "groups" if result.groups else result.analysis
-        place = _ANSWERS.index(kind) if kind in _ANSWERS else len(_ANSWERS)
-        if number >= len(run.findings):
-            return False, place
-        found = run.findings[number]
-        return found.standing is not Standing.ASKED, place, not _is_stored(found, run.material), *found.preference
-
-    return min(range(len(run.results)), key=rank)
-
-
-def _is_stored(found: Finding, material: Material) -> bool:
-    return any(own is not None and own is getattr(material, name) for name, own in found.tables.items())
 
 
 def _facts(run: Run) -> tuple[tuple[str, str], ...]:

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from calib.campaign.changes import changes_since
 from calib.campaign.document import report_document
 from calib.campaign.export import every_export
 from calib.campaign.gather import MATERIAL_FILE
@@ -12,7 +13,7 @@ from calib.campaign.jobs import Run
 from calib.campaign.kept import Keeping, Report, is_kept, reports_in
 from calib.campaign.recipe import Recipe
 from calib.campaign.results_file import results_document
-from calib.campaign.revisions import Issue, changes_of, issue_of
+from calib.campaign.revisions import Issue, issue_of
 from calib.campaign.stored import RECIPE_FILE, RESULTS_FILE
 from calib.core.errors import InputError
 from calib.core.text import Command, Option, advice, text
@@ -103,7 +104,7 @@ def _report(
 ) -> tuple[dict[str, Any], dict[str, bytes]]:
     """What results.json holds, and all the files."""
     results, lab = results_document(run), run.gathered.campaign.lab
-    changes = changes_of(issue, results)
+    changes = changes_since(issue.replaces, results)
     results["changes"] = changes.to_json()
     letterhead = replace(
         Letterhead(**lab.model_dump(exclude={"logo"})),

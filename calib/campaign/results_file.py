@@ -3,8 +3,9 @@
 from typing import Any
 
 from calib.analyses.present import view_of
-from calib.campaign.document import main_result
 from calib.campaign.jobs import Run
+from calib.campaign.lead import main_result
+from calib.campaign.snapshot import stored_findings
 from calib.core.results import RESULT_FORMAT, in_units
 from calib.core.version import __version__
 from calib.report.document import Standing
@@ -17,8 +18,35 @@ def _finding(run: Run) -> str:
     return unmarked(summarise().text) if summarise else ""
 
 
+def _settings(run: Run) -> dict[str, Any]:
+    """What the campaign states beside its options, so that a revision can tell if that changed."""
+    campaign = run.gathered.campaign
+    cases = {"predictions": campaign.predictions, "cracks": campaign.cracks}
+    return {
+        "description": campaign.description,
+        "limits": list(campaign.limits),
+        "given": _without_fits(run.gathered.given.model_dump(mode="json", exclude_defaults=True)),
+        **{
+            kind: {
+                case.title: case.model_dump(mode="json", exclude={"title", "loads"}, exclude_none=True) for case in own
+            }
+            for kind, own in cases.items()
+        },
+    }
+
+
+def _without_fits(table: dict[str, Any]) -> dict[str, Any]:
+    kept = {
+        key: value
+        for key, value in table.items()
+        if key not in ("fit", "tests", "design") or not isinstance(value, dict)
+    }
+    return {key: _without_fits(value) if isinstance(value, dict) else value for key, value in kept.items()}
+
+
 def results_document(run: Run) -> dict[str, Any]:
     campaign = run.gathered.campaign
+    results = [(subject, in_units(result, run.options.units)) for subject, result in run.results]
     return {
         "format": RESULT_FORMAT,
         "version": __version__,
@@ -26,13 +54,15 @@ def results_document(run: Run) -> dict[str, Any]:
         "simulated": run.material.simulated,
         "citation": campaign.citation,
         "finding": _finding(run),
+        "findings": stored_findings(results),
         "conditions": run.gathered.conditions,
         "limits": [*campaign.limits, *(note.message for note in run.notes)],
         "inputs": [{"name": name, "sha256": digest} for name, digest in run.inputs],
         "options": run.options.model_dump(mode="json", exclude_defaults=True),
+        "campaign": _settings(run),
         "results": [
-            {"subject": subject, "asked": standing is Standing.ASKED, **in_units(result, run.options.units).to_dict()}
-            for (subject, result), standing in zip(run.results, run.standings, strict=True)
+            {"subject": subject, "asked": standing is Standing.ASKED, **result.to_dict()}
+            for (subject, result), standing in zip(results, run.standings, strict=True)
         ],
         "not_run": [
             {"analysis": what, "reason": why.message, "asked": (what, why) not in run.unasked}

@@ -1,13 +1,12 @@
 """A report's revision and date, and the report that it replaces."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date as calendar
-from typing import Any
 
-from calib.campaign.changes import Changes, Stored, changes_since, statements
 from calib.campaign.kept import Report
+from calib.campaign.snapshot import Stored, snapshot_of
 from calib.campaign.stored import RECIPE_FILE, RESULTS_FILE, read_json
 from calib.files.atomic import file_hash
 
@@ -17,7 +16,7 @@ class Issue:
     revision: str | None
     number: str | None
     date: str
-    replaces: Stored | None  # the earlier report's revision and date, and its statements unless they are lost
+    replaces: Stored | None  # the earlier report's revision and date, and its snapshot unless that is lost
     is_draft: bool
 
 
@@ -34,7 +33,7 @@ def _snapshot(report: Report) -> Stored:
     named = {"revision": report.revision, "date": report.issue.get("date")}
     if _has_lost_its_results(report):
         return named
-    return named | statements(read_json(report.folder / RESULTS_FILE, "results", "inputs"))
+    return named | snapshot_of(read_json(report.folder / RESULTS_FILE, "results", "inputs"))
 
 
 def _has_lost_its_results(report: Report) -> bool:
@@ -46,13 +45,6 @@ def _has_lost_its_results(report: Report) -> bool:
 
     results = which(RESULTS_FILE)
     return bool(report.hashes) and (results is None or (results > 0 and not which(RECIPE_FILE)))
-
-
-def changes_of(issue: Issue, results: Mapping[str, Any]) -> Changes:
-    if issue.replaces is None or issue.replaces.keys() != {"revision", "date"}:
-        return changes_since(issue.replaces, results)
-    earlier = f"revision {issue.replaces['revision']}" if issue.replaces["revision"] else "an earlier report"
-    return Changes((f"This replaces {earlier}.", "Its stored results are damaged, and could not be compared."))
 
 
 def next_revision(reports: Sequence[Report]) -> str | None:

@@ -7,7 +7,7 @@ _loaders: list[Callable[[], Any]] = []
 
 
 def supply(load: Callable[[], Any]) -> None:
-    """`load` returns something with `summary_text`, `summary_html` and `plot`."""
+    """`load` returns something with `all_findings`, `summary_text`, `summary_html` and `plot`."""
     _loaders[:] = [load]
 
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
     from matplotlib.figure import Figure
 
+    from calib.core.findings import Finding
     from calib.core.load_ratio import LoadRatio
 
 RESULT_FORMAT = 1
@@ -247,6 +248,12 @@ class Result:
             groups = {name: group.to_dict() for name, group in self.groups.items()}
             return head | {"analysis": self.analysis, "groups": groups, "comparison": document}
         return head | document
+
+    @property
+    def findings(self) -> "tuple[Finding, ...]":
+        """The numbers and verdicts that a report states, each with its interval, its unit and what it holds for."""
+        found: tuple[Finding, ...] = presenter().all_findings(self)
+        return found
 
     def summary(self) -> str:
         """The constants, warnings and main tables as plain text."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from calib.core.errors import counted
+from calib.core.findings import Finding
 from calib.core.results import Parameter, Result, Row, column_of
 from calib.core.text import render
 from calib.loaders.levels import LEVEL_NAMES
@@ -77,14 +78,11 @@ def stated(own: Parameter) -> str:
     return f"{with_unit(estimate(own), own.unit)} ({'no interval' if is_open else limits(own)})"
 
 
-def value(symbol: str, meaning: str, own: Parameter) -> Value:
-    return Value(symbol, meaning, with_unit(estimate(own), own.unit if own.value is not None else ""), limits(own))
-
-
-def values(result: Result, described: dict[str, tuple[str, str]]) -> tuple[Value, ...]:
-    """For each parameter's name, its symbol and meaning."""
+def values(findings: Iterable[Finding]) -> tuple[Value, ...]:
     return tuple(
-        value(*words, result.parameters[name]) for name, words in described.items() if name in result.parameters
+        Value(each.symbol, each.meaning, with_unit(estimate(own), "" if own.value is None else own.unit), limits(own))
+        for each in findings
+        for own in [each.parameter]
     )
 
 

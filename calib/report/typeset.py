@@ -18,6 +18,10 @@ def sub(symbol: str, index: str) -> str:
     return f"{symbol}{LOWERED}{index}{LEVEL}"
 
 
+def sup(symbol: str, exponent: str) -> str:
+    return f"{symbol}{RAISED}{exponent}{LEVEL}"
+
+
 def runs(text: str) -> list[tuple[str, str]]:
     """Each stretch of text with its place: "", "sub" or "sup"."""
     parts, found = _MARKED.split(text), list[tuple[str, str]]()

@@ -96,12 +96,13 @@ def test_a_new_analysis_reaches_the_command_line_the_campaign_and_the_report(wri
         print(calib.fit_longest_life("data/tests.csv").parameters["life"].value)
         document = report_document(Recipe([Path("data")], None, None, {}, {}).run(), Letterhead())
         print(document.chapters[-1].constants.rows[0][2].number)
+        print(calib.fit_longest_life("data/tests.csv").findings[0].value)
         main(["fit", "longest-life", "data/tests.csv", "--times", "2"])
     """
     done = subprocess.run(
         [sys.executable, "-c", textwrap.dedent(script)], cwd=tmp_path, capture_output=True, encoding="utf-8"
     )
-    assert done.stdout.split()[:2] == ["2000000.0", "6000000.0"], done.stderr
+    assert done.stdout.split()[:3] == ["2000000.0", "6000000.0", "2000000.0"], done.stderr
     assert "the longest of all  4000000" in done.stdout
 
 

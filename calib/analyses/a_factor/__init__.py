@@ -1,6 +1,7 @@
 """a-factors and their limiting line."""
 
 from calib.analyses.a_factor.describe import view
+from calib.analyses.a_factor.findings import findings
 from calib.analyses.record import (
     CURVE,
     THRESHOLD,
@@ -50,6 +51,7 @@ ANALYSIS = Analysis(
     tables=(BLOCK,),
     fit=fit_a_factor,
     view=view,
+    findings=findings,
     options=(
         CURVE,
         Option(

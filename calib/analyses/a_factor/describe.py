@@ -11,6 +11,8 @@ from calib.analyses.a_factor.figures import (
     draw_zeta,
     tested_levels,
 )
+from calib.analyses.a_factor.findings import MOMENTS
+from calib.core.findings import constants
 from calib.core.results import Result, Row, column_of
 from calib.report import phrases, references, wording
 from calib.report.document import Grid, Math, Summary, Value
@@ -188,14 +190,13 @@ def summary(result: Result) -> Summary:
     conventions, unit = result.conventions, result.units["max_amplitude"]
     tests = [row for row in result.tables["tests"] if row["path"] == conventions["path"]]
     design, survive = result.statistics.get("design_a"), percent(conventions["reliability"])
-    described = {"a_mean": ("ā", "Mean of a"), "a_std": ("s", "Standard deviation of a")}
     own = [Value(sub("a", "d"), f"Design a, {survive} survival", figure(design, 2), "")] if design else []
     ranges = {"max_amplitude": ("largest amplitude", unit, 1.0), "zeta": ("spectrum factor ζ", "", 1.0)}
     return Summary(
         title="Life under block programmes",
         sentences=tuple(_sentences(result, tests)),
         equations=_limiting_line(result),
-        values=(*own, *phrases.values(result, described)),
+        values=(*own, *phrases.values(constants(result, MOMENTS))),
         values_note=f"a is the measured life over Miner's. ζ is the mean amplitude of a block over its largest, {TOP}.",
         tables=tuple(filter(lambda grid: len(grid.rows) > 1, [_by_level(result), _tolerance_line(result)])),
         details=tuple(grid for grid in [_distributions(result)] if grid.rows),
@@ -244,12 +245,12 @@ def _sentences(result: Result, tests: list[Row]) -> list[str]:
 
 
 def _limiting_line(result: Result) -> tuple[Math, ...]:
-    constants = [getattr(result.parameters.get(f"envelope_{name}"), "value", None) for name in ("A", "d", "a0")]
-    if constants[0] == 0 and constants[2] is not None:
-        return (joined(symbol(sub("a", "lim")), "=", amount(constants[2], digits=3)),)
-    if None in constants:
+    line = [getattr(result.parameters.get(f"envelope_{name}"), "value", None) for name in ("A", "d", "a0")]
+    if line[0] == 0 and line[2] is not None:
+        return (joined(symbol(sub("a", "lim")), "=", amount(line[2], digits=3)),)
+    if None in line:
         return ()
-    scale, d, a0 = map(float, constants)  # type: ignore[arg-type]
+    scale, d, a0 = map(float, line)  # type: ignore[arg-type]
     share = quotient(amount(scale, result.units["max_amplitude"]), symbol(TOP))
     return (joined(symbol(sub("a", "lim")), "=", share, "·", power(symbol("ζ"), amount(d, digits=2)), plus(a0)),)
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from calib.analyses.commands.lives import calibrated_rows, design_bounds, life_name, quoted_bound
 from calib.analyses.commands.predict_multiaxial import multiaxial_view
 from calib.analyses.miss.describe import prediction_view
 from calib.core.results import Result, Row, column_of
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TITLE = "Predicted life"
-_BOUNDS = ("design a-factor", "tolerance line")
 _NO_CREDIT = "The design life takes no credit for mean stresses lower than those tested."
 
 
@@ -60,7 +60,7 @@ def view(result: Result) -> View:
         Column("note", "Note"),
     ]
     # The finding then quotes another rule's lives than those below it.
-    by = " by Miner's rule alone" if _calibrated(result) else ""
+    by = " by Miner's rule alone" if calibrated_rows(result) else ""
     rule = "every rule" if result.model == "all" else wording.the(rule_title(result.model))
     return View(
         summary=lambda: prediction(result),
@@ -69,9 +69,9 @@ def view(result: Result) -> View:
         constants=dict.fromkeys(result.parameters, f"constant of {result.model}"),
         findings={
             "life": f"Life{by}",
-            "cycles": f"{capital(_life_name(result))} in cycles{by}",
+            "cycles": f"{capital(life_name(result))} in cycles{by}",
             "last_step_cycles": "Of these, in the last step",
-            "repeats": f"{capital(_life_name(result))} in repeats{by}",
+            "repeats": f"{capital(life_name(result))} in repeats{by}",
             "miner_sum": "Miner sum at failure",
             "design_cycles": f"Design life in cycles{by}, {design}",
             "design_life": f"Design life{by}, {design}",
@@ -151,7 +151,7 @@ def prediction(result: Result) -> Summary:
     if "cycles" not in found and "limit_safety_factor" in found:
         told = f"The median fatigue limit is {figure(found['limit_safety_factor'])} times the largest of these loads."
         return Summary(_TITLE, (told, "The material has no S-N curve, so no life is given."))
-    if calibrated := _calibrated(result):
+    if calibrated := calibrated_rows(result):
         return _as_calibrated(result, calibrated)
     rule = "M.I.S.S." if result.model == "miss" else wording.the(rule_title(result.model))
     repeats = f" ({life_figure(found['repeats'])} repeats of the loads)" if found.get("repeats") else ""
@@ -170,12 +170,6 @@ def _design_life(result: Result) -> str | None:
     return _cycles(found["design_cycles"]) if is_known else None
 
 
-def _life_name(result: Result) -> str:
-    """A curve may be declared at another probability than the median's."""
-    probability = result.conventions.get("curve_probability")
-    return "median life" if probability is None else f"life for {percent(1 - probability)} survival"
-
-
 def _lives(result: Result, source: str, life: str, design: str | None) -> str:
     if "after" in result.conventions:
         basis = phrases.survival(result)
@@ -183,26 +177,20 @@ def _lives(result: Result, source: str, life: str, design: str | None) -> str:
     if "curve_probability" in result.conventions and design == _cycles(result.statistics["cycles"]) != "infinite":
         declared = percent(1 - result.conventions["curve_probability"])
         return f"By {source} the design life is {life}. The curve is given for {declared} survival, and has no median."
-    told = f"By {source} the {_life_name(result)} is {life}"
+    told = f"By {source} the {life_name(result)} is {life}"
     if design is None:
         return f"{told}. No design life can be given."
     return f"{told}, and the design life is {design}, for {phrases.survival(result)}."
 
 
-def _calibrated(result: Result) -> list[Row]:
-    return [row for row in result.tables.get("calibrated", ()) if row["cycles"] or row.get("design_cycles")]
-
-
 def _as_calibrated(result: Result, rows: list[Row]) -> Summary:
-    lead = rows[0]
-    bounds = [row for row in rows if (row is lead or row["source"] in _BOUNDS) and row["design_cycles"]]
-    least = min(bounds, key=lambda row: row["design_cycles"], default=None)
+    lead, least = rows[0], quoted_bound(rows)
     design = least and _cycles(least["design_cycles"]) + ("" if least is lead else f" by the {least['source']}")
     path = "" if lead["path"] == result.conventions["path"] else f", with {wording.PATHS[lead['path']]},"
     by_miner = f" and the design life {own}" if (own := _design_life(result)) else ""
     sentences = (
         _lives(result, f"the {lead['source']}{path}", _cycles(lead["cycles"]), design or None),
-        f"By Miner's rule alone the {_life_name(result)} would be {_cycles(result.statistics['cycles'])}{by_miner}.",
+        f"By Miner's rule alone the {life_name(result)} would be {_cycles(result.statistics['cycles'])}{by_miner}.",
     )
     cells = [
         [
@@ -213,7 +201,7 @@ def _as_calibrated(result: Result, rows: list[Row]) -> Summary:
         ]
         for row in rows
     ]
-    note = "The lowest of the a-factor's design lives is quoted." if len(bounds) > 1 else ""
+    note = "The lowest of the a-factor's design lives is quoted." if len(design_bounds(rows)) > 1 else ""
     listed = phrases.table("Life [cycles]", ["By the", "Life", "Times Miner's", "Design life"], cells, note, texts=1)
     return Summary(_TITLE, sentences, tables=(listed,), picture="damage")
 
@@ -228,7 +216,7 @@ def _by_every_rule(result: Result) -> Summary:
         ]
         for row in rows
     ]
-    name = _life_name(result)
+    name = life_name(result)
     lives, designs = ([row[key] for row in rows if row[key] is not None] for key in ("cycles", "design_cycles"))
     told = f"By every rule the {name} is infinite."
     if lives:

@@ -2,6 +2,7 @@
 
 from calib.analyses import READING
 from calib.analyses.crack_growth.describe import view
+from calib.analyses.crack_growth.findings import findings
 from calib.analyses.record import SAVE, Analysis, Option, Quantity, Scope, fix_option, run_primary
 from calib.core.tables import CRACK_GROWTH
 from calib.fitters.cracks.fit import crack_growth_section, fit_crack_growth
@@ -16,6 +17,7 @@ ANALYSIS = Analysis(
     tables=(CRACK_GROWTH,),
     fit=fit_crack_growth,
     view=view,
+    findings=findings,
     options=(
         Option(
             "geometry",

@@ -1,13 +1,14 @@
 """The tables, sentences and equations that report a crack growth law."""
 
 from calib.analyses.crack_growth.figures import draw_misfit, draw_rates
+from calib.analyses.crack_growth.findings import law_constants
 from calib.core.errors import counted, listing
 from calib.core.results import Result
 from calib.models.crack_growth import GEOMETRIES
 from calib.report import phrases
 from calib.report.document import SPECIMEN_COUNT, Math, Summary, Value
 from calib.report.numbers import percent
-from calib.report.typeset import amount, bracketed, figure, joined, power, printed, quotient, span, sub, symbol
+from calib.report.typeset import amount, bracketed, figure, joined, power, printed, quotient, span, symbol
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, design_name, interval
 
 _RATES = {
@@ -84,13 +85,6 @@ def summary(result: Result) -> Summary:
         else "The tests give no design curve.",
         _threshold(result),
     )
-    described = {
-        "m": ("m", "Exponent"),
-        "C": ("C", "Coefficient, at R = 0" if "gamma" in constants else "Coefficient"),
-        "gamma": ("γ", "Walker's exponent"),
-        "threshold": (sub("ΔK", "th"), "Threshold"),
-        "scatter": ("s", f"Scatter of {sub('log', '10')} C between specimens"),
-    }
     meaning = f"Design coefficient, {percent(result.conventions['reliability'])} survival"
     is_compressed = min(result.conventions["stress_ratios"], default=0) < 0
     compression = " Under a negative ratio, ΔK is the tensile part and R counts as 0." if is_compressed else ""
@@ -99,7 +93,7 @@ def summary(result: Result) -> Summary:
         sentences=sentences,
         equations=(_equation(result),),
         values=(
-            *phrases.values(result, described),
+            *phrases.values(law_constants(result)),
             *([Value("", meaning, f"{figure(design)} m/cycle", "")] if design else []),
         ),
         values_note="da/dN is in m/cycle, and ΔK in MPa√m." + compression,

@@ -2,6 +2,7 @@
 
 from calib.analyses import READING
 from calib.analyses.critical_distance.describe import view
+from calib.analyses.critical_distance.findings import findings
 from calib.analyses.record import SAVE, Analysis, Job, Scope
 from calib.core.tables import CONSTANT_AMPLITUDE
 from calib.fitters.parts.critical_distance import distance_section, fit_critical_distance
@@ -20,6 +21,7 @@ ANALYSIS = Analysis(
     tables=(CONSTANT_AMPLITUDE,),
     fit=fit_critical_distance,
     view=view,
+    findings=findings,
     options=(SAVE,),
     shared=("material", *READING, "confidence", "units", "plot"),
     several="Tables of smooth and notched tests.",

@@ -1,6 +1,7 @@
 """Gassner lines."""
 
 from calib.analyses.gassner.describe import view
+from calib.analyses.gassner.findings import findings
 from calib.analyses.record import REGRESS, Analysis, Scope, run_supplementary
 from calib.core.tables import BLOCK
 from calib.fitters.sequences.gassner import fit_gassner
@@ -12,6 +13,7 @@ ANALYSIS = Analysis(
     tables=(BLOCK,),
     fit=fit_gassner,
     view=view,
+    findings=findings,
     options=(REGRESS,),
     in_report={Scope.SEQUENCE: run_supplementary},
     lead_rank=110,

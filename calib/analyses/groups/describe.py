@@ -1,8 +1,9 @@
 """The tables, sentences and equations that report a comparison of groups."""
 
 from calib.analyses.groups.figures import draw_curves, draw_strain_curves
-from calib.analyses.sn.describe import slope_of, starred
+from calib.analyses.sn.describe import starred
 from calib.analyses.sn.describe import summary as curve_summary
+from calib.analyses.sn.findings import slope_of
 from calib.core.errors import listing
 from calib.core.results import Result, Row
 from calib.report import phrases

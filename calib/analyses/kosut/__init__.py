@@ -1,6 +1,7 @@
 """Košút's sequence exponent θ."""
 
 from calib.analyses.kosut.describe import view
+from calib.analyses.kosut.findings import findings
 from calib.analyses.record import CURVE, Analysis, Option, Scope, Tables, run_primary
 from calib.core.results import Result
 from calib.core.tables import TWO_STEP
@@ -29,6 +30,7 @@ ANALYSIS = Analysis(
     tables=(TWO_STEP,),
     fit=fit_kosut,
     view=view,
+    findings=findings,
     options=(
         CURVE,
         Option(

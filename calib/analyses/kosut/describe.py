@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from calib.analyses.kosut.figures import draw_agreement, draw_ratios, draw_regression
+from calib.analyses.kosut.findings import findings
 from calib.core.results import Parameter, Result, Row, column_of
 from calib.fitters.sequences.life_factor import ORDERS
 from calib.report import phrases, references
@@ -150,8 +151,8 @@ def _equations(theta: float) -> tuple[Math, ...]:
 
 
 def summary(result: Result) -> Summary:
-    theta = result.parameters["theta" if result.method == "mle" else "theta_mle"]
-    regression = result.parameters["theta_regression" if result.method == "mle" else "theta"]
+    found = {each.key: each for each in findings(result)}
+    theta = found["theta"].parameter
     confidence = result.conventions["confidence"]
     by_order = {order: rows for order in ORDERS if (rows := _failures(result, order))}
     cells = [
@@ -161,11 +162,6 @@ def summary(result: Result) -> Summary:
     ]
     headers = ["Order", "Failures", "Mean", phrases.level_of_interval(result)]
     note = "Use θ, which rests on every test. The regression is the published method, and can err either way."
-    values = [phrases.value("θ", "Sequence exponent, by likelihood", theta)]
-    if regression.value is not None:
-        values.append(phrases.value(sub("θ", "r"), "By regression through the origin", regression))
-    if (factor := result.parameters["life_factor"]).value is not None:
-        values.append(phrases.value("f", "Check: life of these specimens over the curve's", factor))
     tests = [
         {**row, "status": "failure" if row["outside_rule"] and not row["runout"] else row["status"]}
         for row in result.tables["tests"]
@@ -178,8 +174,8 @@ def summary(result: Result) -> Summary:
             _advice(theta, result.conventions["orders"]),
         ),
         equations=_equations(theta.value) if theta.value is not None else (),
-        values=tuple(values),
-        values_note=note if regression.value is not None else "",
+        values=phrases.values(found.values()),
+        values_note=note if "theta_regression" in found else "",
         tables=(phrases.table("Miner's sum at failure", headers, cells, texts=1),) if cells else (),
         tested=phrases.tested(result, tests, {}),
         picture="regression",

@@ -1,6 +1,7 @@
 """The effect of mean stress."""
 
 from calib.analyses.mean_stress.describe import view
+from calib.analyses.mean_stress.findings import findings
 from calib.analyses.record import (
     DISTRIBUTION,
     Analysis,
@@ -41,6 +42,7 @@ ANALYSIS = Analysis(
     tables=(CONSTANT_AMPLITUDE,),
     fit=fit_mean_stress,
     view=view,
+    findings=findings,
     options=(
         Option(
             "tensile_strength",

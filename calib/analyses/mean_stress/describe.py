@@ -1,7 +1,9 @@
 """The tables, sentences and equations that report the effect of mean stress."""
 
 from calib.analyses.mean_stress.figures import draw_haigh, draw_handbook, draw_walker
+from calib.analyses.mean_stress.findings import CONSTANTS
 from calib.core.errors import listing
+from calib.core.findings import constants
 from calib.core.results import Result
 from calib.report import phrases, wording
 from calib.report.document import Math, Summary
@@ -91,11 +93,6 @@ def summary(result: Result) -> Summary:
     best = f"The best correction is {wording.correction_title(ranked[0]['model'])}" + (
         f", but it is not clearly better than {listing(close)}." if close else "."
     )
-    described = {
-        "gamma": ("γ", "Walker's exponent"),
-        "M": ("M", "Mean-stress sensitivity"),
-        "k": ("k", "Slope of the common line"),
-    }
     keys = ("A1", "A2", "A3", "A4")
     handbook = [
         [row["unit"], *(figure(row[key], 5) for key in keys), figure(row["standard_error"])]
@@ -106,7 +103,7 @@ def summary(result: Result) -> Summary:
         title="Effect of the mean stress",
         sentences=(effect, best),
         equations=() if gamma.value is None else (_walker(gamma.value),),
-        values=phrases.values(result, described),
+        values=phrases.values(constants(result, CONSTANTS)),
         tested=phrases.tested(result, result.tables["specimens"], ranges)[1:],
         tables=(phrases.table(HANDBOOK, ["Stress in", *keys, "s"], handbook, _TYPESET_NOTE, texts=1),)
         if handbook

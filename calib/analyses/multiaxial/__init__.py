@@ -1,6 +1,7 @@
 """Multiaxial criteria, calibrated on tension-torsion tests."""
 
 from calib.analyses.multiaxial.describe import view
+from calib.analyses.multiaxial.findings import findings
 from calib.analyses.record import SAVE, USUAL, Analysis, Scope, run_primary
 from calib.core.tables import MULTIAXIAL
 from calib.fitters.multiaxial.fit import fit_multiaxial
@@ -13,6 +14,7 @@ ANALYSIS = Analysis(
     tables=(MULTIAXIAL,),
     fit=fit_multiaxial,
     view=view,
+    findings=findings,
     options=(SAVE,),
     shared=USUAL,
     gives=multiaxial_sections,

@@ -1,18 +1,18 @@
 """The tables, sentences and equations that report the multiaxial analysis."""
 
 from calib.analyses.multiaxial.figures import draw_agreement, draw_curve
+from calib.analyses.multiaxial.findings import criterion_constants
 from calib.core.errors import listing
-from calib.core.results import Result, Row
+from calib.core.results import Result
 from calib.models.criteria import CRITERIA
 from calib.report import phrases, references
-from calib.report.document import Math, Summary, Value
+from calib.report.document import Math, Summary
 from calib.report.typeset import (
     amount,
     bracketed,
     figure,
     joined,
     life_amount,
-    life_figure,
     power,
     quotient,
     sub,
@@ -124,7 +124,7 @@ def summary(result: Result) -> Summary:
         title="Multiaxial criteria",
         sentences=sentences,
         equations=_equations(result),
-        values=_values(result, ranking[0]),
+        values=phrases.values(criterion_constants(result)),
         tables=(
             phrases.table(
                 "",
@@ -139,29 +139,6 @@ def summary(result: Result) -> Summary:
         diagnostics=("curves",),
         methods=METHODS,
     )
-
-
-def _values(result: Result, best: Row) -> tuple[Value, ...]:
-    cycles, unit = result.statistics["reference_cycles"], result.units["strength"]
-    described = {
-        "constant": (best["symbol"], "Constant of the criterion"),
-        "strength": (
-            sub("σ", "−1"),
-            f"Axial strength at {life_figure(cycles)} cycles" if cycles else "Axial fatigue limit",
-        ),
-        "k": ("m", "Slope"),
-        "scatter": ("s", f"Scatter of {sub('log', '10')} {'N' if cycles else 'σ'}"),
-    }
-    torsion = [
-        phrases.value(*words, phrases.of_row(row, key, own_unit))
-        for row in result.tables["curves"]
-        if row["path"] == "torsion"
-        for key, own_unit, words in (
-            ("strength", unit, (sub("τ", "−1"), "Strength in torsion, at that life")),
-            ("k", "", ("", "Slope in torsion")),
-        )
-    ]
-    return (*phrases.values(result, described), *torsion)
 
 
 def _formula(name: str, ratio: float) -> Math:

@@ -2,6 +2,7 @@
 
 from calib.analyses import READING
 from calib.analyses.notch.describe import view
+from calib.analyses.notch.findings import findings
 from calib.analyses.record import SAVE, Analysis, Job, Option, Scope, run_primary
 from calib.core.tables import CONSTANT_AMPLITUDE
 from calib.fitters.parts.notch import fit_notch, notch_section
@@ -20,6 +21,7 @@ ANALYSIS = Analysis(
     tables=(CONSTANT_AMPLITUDE,),
     fit=fit_notch,
     view=view,
+    findings=findings,
     options=(
         Option(
             "life",

@@ -1,6 +1,8 @@
 """The tables, sentences and equations that report the notch analysis."""
 
 from calib.analyses.notch.figures import draw_curves, draw_factors, draw_sensitivity
+from calib.analyses.notch.findings import LENGTHS
+from calib.core.findings import constants
 from calib.core.results import Result
 from calib.report import phrases
 from calib.report.document import Math, Summary
@@ -68,7 +70,6 @@ def summary(result: Result) -> Summary:
         [row["series"], figure(row["kt"]), figure(row["kf"]), span(row["kf_lower"], row["kf_upper"])] for row in notches
     ]
     excess = quotient(joined(symbol(KT), "−", "1"), joined("1", "+", symbol("a"), Math("slash", "/"), symbol("r")))
-    lengths = {"peterson": ("a", "Peterson's length"), "neuber": ("ρ", "Neuber's length")}
     return Summary(
         title="Effect of notches",
         sentences=(
@@ -80,7 +81,7 @@ def summary(result: Result) -> Summary:
         equations=(joined(symbol(KF), "=", "1", "+", excess), joined(symbol("a"), "=", amount(length.value, "mm", 3)))
         if length.value
         else (),
-        values=phrases.values(result, lengths),
+        values=phrases.values(constants(result, LENGTHS)),
         values_note="r is the notch radius.",
         tables=(
             phrases.table(f"At {life} cycles", ["Notch", KT, KF, phrases.level_of_interval(result)], rows, texts=1),

@@ -2,6 +2,7 @@
 
 from calib.analyses.record import CURVE, THRESHOLD, Analysis, Option, Scope, Tables, run_supplementary
 from calib.analyses.rules.describe import view
+from calib.analyses.rules.findings import findings
 from calib.core.errors import counted, listing
 from calib.core.results import Result, Row
 from calib.core.tables import BLOCK, TWO_STEP
@@ -56,6 +57,7 @@ ANALYSIS = Analysis(
     tables=(TWO_STEP, BLOCK),
     fit=fit_rules,
     view=view,
+    findings=findings,
     options=(
         Option("rule", "NAME", "Rank only this rule and Miner's. You may give several (default: all).", repeats=True),
         CURVE,

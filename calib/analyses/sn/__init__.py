@@ -15,6 +15,7 @@ from calib.analyses.record import (
     fix_option,
 )
 from calib.analyses.sn.describe import view
+from calib.analyses.sn.findings import findings
 from calib.core.load_ratio import PULSATING
 from calib.core.results import Result
 from calib.core.tables import CONSTANT_AMPLITUDE
@@ -82,6 +83,7 @@ ANALYSIS = Analysis(
     tables=(CONSTANT_AMPLITUDE,),
     fit=fit_sn,
     view=view,
+    findings=findings,
     options=(
         Option(
             "model",

@@ -2,6 +2,7 @@
 
 from calib.analyses.sn.equations import equations
 from calib.analyses.sn.figures import draw_agreement, draw_curve, draw_probability, draw_residuals, leading_row
+from calib.analyses.sn.findings import NO_RUNOUT, curve_constants, life_falls, slope_of
 from calib.core.results import Result, Row
 from calib.fitters.stress_life.curve_fit import FINITE_LIFE_SLOPE
 from calib.fitters.stress_life.splits import SPLITS
@@ -10,10 +11,10 @@ from calib.models.forms import FORMS
 from calib.models.forms.constants import SLOPE
 from calib.report import phrases, references, wording
 from calib.report.display_units import as_given
-from calib.report.document import Grid, Summary, Value
+from calib.report.document import Grid, Summary
 from calib.report.numbers import percent
-from calib.report.phrases import LEVEL_SYMBOLS, heading, level_name, stated, with_unit
-from calib.report.typeset import figure, life_figure, life_span, span, sub
+from calib.report.phrases import heading, level_name, stated, with_unit
+from calib.report.typeset import figure, life_figure, life_span, span
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, design_name, interval
 
 _DERIVED = {
@@ -28,16 +29,6 @@ _INTERVALS = {
     "wald": "Intervals and design values come from standard errors (Wald), and are too narrow for small samples.",
 }
 MOST_ROWS = 6
-_NO_RUNOUT = "limit-without-runout"
-_DESCRIBED = {
-    "k2": (sub("k", "2"), "Slope below the knee"),
-    "knee_stress": (sub("S", "D"), "Strength at the knee"),
-    "knee_cycles": (sub("N", "D"), "Life at the knee"),
-    "fatigue_limit": (sub("S", "D"), "Fatigue limit"),
-    "scatter": ("s", f"Scatter of {sub('log', '10')} N"),
-    "T_N": (sub("T", "N"), "Scatter ratio of life, 90 % : 10 %"),
-    "T_S": (sub("T", "S"), "Scatter ratio of strength"),
-}
 _ROUNDED = "Near the fatigue limit some specimens never fail, so the median life there is longer than by the equation."
 PEARL_STRING = (
     "This is the pearl string after DIN 50100:2016: only failures above the highest runout count, and their scatter is "
@@ -192,15 +183,15 @@ def summary(result: Result, fitted: Result) -> Summary:
     return Summary(
         title="S-N line of the finite-life zone, after DIN 50100" if "zone" in result.conventions else "S-N curve",
         sentences=tuple(_sentences(result)),
-        equations=equations(result, fitted, leading_row(result)) if _falls(result) else (),
-        values=_values(result),
+        equations=equations(result, fitted, leading_row(result)) if life_falls(result) else (),
+        values=phrases.values(curve_constants(result)),
         values_note=_ROUNDED if _has_scattering_limit(result) else "",
         tables=tuple(_tables(result)),
         tested=phrases.tested(result, rows, ranges),
         picture="curve",
         diagnostics=("residuals", "probability"),
         methods=_methods(result),
-        says=(SPLITS,) if _falls(result) else (),
+        says=(SPLITS,) if life_falls(result) else (),
     )
 
 
@@ -208,17 +199,8 @@ def _has_scattering_limit(result: Result) -> bool:
     return "limit_scatter" in result.parameters and bool(result.parameters["limit_scatter"].value)
 
 
-def _falls(result: Result) -> bool:
-    return not phrases.has_warning(result, "life-rises", "slope-not-significant")
-
-
-def slope_of(result: Result) -> str:
-    """The name of the constant that engineers call the slope."""
-    return "finite_life_slope" if "finite_life_slope" in result.parameters else "k"
-
-
 def _sentences(result: Result) -> list[str]:
-    if not _falls(result):
+    if not life_falls(result):
         return [f"These tests do not show that life falls as the {level_name(result)} rises, so they give no curve."]
     asked, row = result.conventions.get("asked", ()), leading_row(result)
     by_level = [each for each in result.tables["design"] if each["median_cycles"] or "at" in asked]
@@ -264,7 +246,7 @@ def _shape(result: Result) -> str:
     constants, slope = result.parameters, result.parameters[slope_of(result)]
     words = f"The slope is k = {stated(slope)}" if slope.value else "The tests do not determine the slope"
     limit = constants.get("fatigue_limit") or (constants.get("knee_stress") if FORMS[result.model].flattens else None)
-    if limit is not None and limit.value and phrases.has_warning(result, _NO_RUNOUT):
+    if limit is not None and limit.value and phrases.has_warning(result, NO_RUNOUT):
         return f"{words}. The fatigue limit of {stated(limit)} is an extrapolation, since no runout supports it."
     if limit is not None:
         return (
@@ -276,23 +258,6 @@ def _shape(result: Result) -> str:
         knee = with_unit(phrases.estimate(constants["knee_stress"]), result.units["level"])
         return f"{words} down to {knee}, and {stated(constants['k2'])} below."
     return f"{words}."
-
-
-def _values(result: Result) -> tuple[Value, ...]:
-    level = LEVEL_SYMBOLS[result.conventions["level"]]
-    described = {slope_of(result): ("k", "Slope")} | _DESCRIBED
-    if "fatigue_limit" in result.parameters:
-        del described["knee_stress"]
-    doubt = ", extrapolated" if phrases.has_warning(result, _NO_RUNOUT) else ""
-    for name in described.keys() & {"knee_stress", "fatigue_limit"}:
-        described[name] = (sub("S", "D"), f"{described[name][1]}, as {level}{doubt}")
-    if result.model not in wording.DESCRIBED_FORMS:
-        own = [each for each in FORMS[result.model].constants if each.name not in described]
-        described |= {
-            each.name: (each.symbol or wording.SYMBOLS.get(each.name, ""), wording.capital(each.meaning))
-            for each in own
-        }
-    return phrases.values(result, described)
 
 
 def _tables(result: Result) -> list[Grid]:

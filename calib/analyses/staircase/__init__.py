@@ -2,6 +2,7 @@
 
 from calib.analyses.record import USUAL, Analysis, Job, Option, Scope, Tables, run_primary
 from calib.analyses.staircase.describe import view
+from calib.analyses.staircase.findings import findings
 from calib.core.results import Result
 from calib.core.tables import CONSTANT_AMPLITUDE, STAIRCASE
 from calib.fitters.sections import fit_of, section
@@ -35,6 +36,7 @@ ANALYSIS = Analysis(
     tables=(STAIRCASE, CONSTANT_AMPLITUDE),
     fit=fit_staircase,
     view=view,
+    findings=findings,
     options=(
         Option(
             "method",

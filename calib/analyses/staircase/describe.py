@@ -1,13 +1,14 @@
 """The tables, sentences and equations that report the staircase analysis."""
 
 from calib.analyses.staircase.figures import draw_probability, draw_sequence
+from calib.analyses.staircase.findings import limit_constants
 from calib.core.results import Result
 from calib.loaders.levels import LEVEL_NAMES
 from calib.report import phrases
 from calib.report.display_units import as_given
 from calib.report.document import Summary, Value
 from calib.report.numbers import percent
-from calib.report.typeset import figure, life_figure, sub
+from calib.report.typeset import figure, life_figure
 from calib.report.view import ROW, STATUS, Column, Drawing, Listing, View, design_name
 
 METHODS = {
@@ -77,15 +78,9 @@ def summary(result: Result) -> Summary:
     centre = "median" if result.method == "hueck" else "mean"
     found = f"The {centre} fatigue limit{life} is a {phrases.level_name(result)} of {phrases.stated(mean)}."
     limit = phrases.with_unit(figure(design), unit)
-    described = {"mean": (sub("S", "D"), "Mean fatigue limit"), "std": ("s", "Standard deviation of the limit")}
     own = (
         [Value("", f"Design limit, {percent(result.conventions['reliability'])} survival", limit, "")] if design else []
     )
-    if result.method == "hueck":
-        described |= {
-            "mean": (sub("S", "D"), "Median fatigue limit"),
-            "log_std": (sub("s", "log"), f"Standard deviation of its {sub('log', '10')}"),
-        }
     return Summary(
         title="Fatigue limit",
         sentences=(
@@ -94,7 +89,7 @@ def summary(result: Result) -> Summary:
             if design
             else "The tests give no design limit.",
         ),
-        values=(*phrases.values(result, described), *own),
+        values=(*phrases.values(limit_constants(result)), *own),
         tested=phrases.tested(result, result.tables["specimens"], {"level": (phrases.level_name(result), unit, 1.0)}),
         picture="sequence",
         diagnostics=("probability",),

@@ -3,6 +3,7 @@
 from calib.analyses import sn
 from calib.analyses.record import REGRESS, USUAL, Analysis, Job, Option, Quantity, Scope, Tables
 from calib.analyses.strain_life.describe import view
+from calib.analyses.strain_life.findings import findings
 from calib.core.results import Result
 from calib.core.tables import CONSTANT_AMPLITUDE
 from calib.fitters.sections import curve_fit_of, fit_of, section, with_design_curve
@@ -67,6 +68,7 @@ ANALYSIS = Analysis(
     tables=(CONSTANT_AMPLITUDE,),
     fit=fit_strain_life,
     view=view,
+    findings=findings,
     options=(
         Option(
             "modulus",

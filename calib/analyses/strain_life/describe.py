@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 from calib.analyses.sn.describe import starred
 from calib.analyses.strain_life.figures import draw_agreement, draw_curve, draw_cyclic
+from calib.analyses.strain_life.findings import SIX_CONSTANTS
 from calib.core.errors import listing
+from calib.core.findings import constants
 from calib.core.results import Result
 from calib.report import phrases
 from calib.report.document import Math, Summary, Value
@@ -22,14 +24,6 @@ _CONSTANTS = {
     "n": "cyclic hardening exponent n'",
     "transition_cycles": "transition life",
     "scatter": "scale of log10 N",
-}
-_SIX = {
-    "sigma_f": (sub("σ′", "f"), "Fatigue strength coefficient"),
-    "b": ("b", "Fatigue strength exponent"),
-    "epsilon_f": (sub("ε′", "f"), "Fatigue ductility coefficient"),
-    "c": ("c", "Fatigue ductility exponent"),
-    "K": ("K′", "Cyclic strength coefficient"),
-    "n": ("n′", "Cyclic hardening exponent"),
 }
 _CURVES = {"strain-life curve": ("sigma_f", "b", "epsilon_f", "c"), "cyclic stress-strain curve": ("K", "n")}
 
@@ -129,7 +123,7 @@ def summary(result: Result) -> Summary:
         equations=tuple(_equations(known, modulus, unit)),
         values=(
             *([stiffness] if stiffness else []),
-            *phrases.values(result, {name: _SIX[name] for name in _SIX if name in known}),
+            *phrases.values(each for each in constants(result, SIX_CONSTANTS) if each.value is not None),
         ),
         tables=(phrases.table("Strain amplitude [%]", headers, rows, note),) if rows else (),
         tested=phrases.tested(result, result.tables["specimens"], ranges),
@@ -141,11 +135,11 @@ def summary(result: Result) -> Summary:
 
 def _sentences(result: Result, known: Mapping[str, float]) -> list[str]:
     sentences = [
-        f"The {curve} has {listing(f'{_SIX[name][0]} = {_shown(result, name)}' for name in found)}."
+        f"The {curve} has {listing(f'{SIX_CONSTANTS[name][0]} = {_shown(result, name)}' for name in found)}."
         for curve, names in _CURVES.items()
         if (found := [name for name in names if name in known])
     ]
-    if missing := [symbols[0] for name, symbols in _SIX.items() if name not in known]:
+    if missing := [symbols[0] for name, symbols in SIX_CONSTANTS.items() if name not in known]:
         sentences.append(f"These tests do not determine {listing(missing)}.")
     if phrases.has_warning(result, "poorly-determined"):
         sentences.append("Some of the constants are only poorly determined.")

@@ -3,6 +3,7 @@
 from calib.analyses import analysis
 from calib.analyses.record import SAVE, USUAL, Analysis, Job, Option, Quantity, Scope, Tables, run_primary
 from calib.analyses.weld.describe import view
+from calib.analyses.weld.findings import findings
 from calib.core.results import Result
 from calib.core.tables import CONSTANT_AMPLITUDE
 from calib.fitters.welds.fit import fit_weld, looks_welded
@@ -38,6 +39,7 @@ ANALYSIS = Analysis(
     tables=(CONSTANT_AMPLITUDE,),
     fit=fit_weld,
     view=view,
+    findings=findings,
     options=(
         Option(
             "rule",

@@ -1,8 +1,7 @@
 """The tables, sentences and equations that report the weld analysis."""
 
-import math
-
 from calib.analyses.weld.figures import draw
+from calib.analyses.weld.findings import line_constants, rounded_down
 from calib.core.errors import counted
 from calib.core.results import Result
 from calib.models.welds import REFERENCE_LIFE, RULES, WeldRule
@@ -56,18 +55,12 @@ def summary(result: Result) -> Summary:
         [RULES[row["rule"]].title, capital(row["class_name"] or "none"), _rounded_down(row["characteristic_strength"])]
         for row in result.tables["rules"]
     ]
-    described = {
-        "mean_strength": (sub("Δσ", "50"), f"Mean range {_AT}"),
-        "k": ("m", "Slope"),
-        **({"free_slope": ("", "Slope fitted to the tests")} if result.parameters["k"].fixed else {}),
-        "scatter": ("s", f"Scatter of {sub('log', '10')} N"),
-    }
     ranges = {"level": ("stress range", unit, 1.0), "cycles": ("lives", "cycles", 1.0)}
     return Summary(
         title="Weld class",
         sentences=(*_qualification(result), *_class(result, rule), _slope(result), _treatment(result, rule)),
         equations=_equations(result, rule),
-        values=phrases.values(result, described),
+        values=phrases.values(line_constants(result)),
         tables=(
             phrases.table("By each rule", ["After", "Class", phrases.heading(sub("Δσ", "C"), unit)], rows, texts=2),
         ),
@@ -78,8 +71,7 @@ def summary(result: Result) -> Summary:
 
 
 def _rounded_down(strength: float | None) -> str:
-    """So that 79.97 MPa does not read as 80.0 beside FAT 71."""
-    return f"{math.floor(10 * strength) / 10:.1f}" if strength and strength > 10 else figure(strength)
+    return f"{rounded_down(strength):.1f}" if strength and strength > 10 else figure(strength)
 
 
 def _qualification(result: Result) -> list[str]:

@@ -1,0 +1,18 @@
+"""What a ranking of damage rules found."""
+
+from collections.abc import Iterator
+
+from calib.core.findings import Finding, estimate, minor, verdict
+from calib.core.results import Result
+from calib.report.phrases import of_row
+from calib.report.wording import SYMBOLS, rule_title
+
+
+def findings(result: Result) -> Iterator[Finding]:
+    best = result.tables["ranking"][0]
+    yield from minor(verdict("best_rule", "Damage rule that fits best", rule_title(best["rule"])))
+    if name := best["constant"]:
+        symbol, rule = SYMBOLS.get(name, name), rule_title(best["rule"])
+        yield from minor(
+            estimate(result, "constant", symbol, "Constant of that rule", of_row(best, "value"), rule=rule)
+        )

@@ -1,0 +1,84 @@
+"""One table of all that a campaign with several kinds of test found."""
+
+from collections.abc import Iterator
+
+from calib.analyses.present import findings_of
+from calib.campaign.jobs import Run
+from calib.core.errors import counted, listing
+from calib.core.findings import Finding
+from calib.core.results import in_units
+from calib.report import phrases
+from calib.report.document import Grid, Standing
+from calib.report.findings import basis_text, label, value_text
+from calib.report.numbers import percent
+
+MOST_ROWS = 24
+Block = tuple[str, list[Finding]]  # a series' title, and its findings
+
+
+def overview(run: Run, specimens: int, main: int) -> Grid | None:
+    """None for one kind of test, whose own tables say more."""
+    if len({each.result.analysis for each in run.findings if each.standing is Standing.ASKED}) < 2:
+        return None
+    blocks = dict(_blocks(run))
+    kept = dict(sorted(_that_fit(run, blocks, main)))
+    shown = [each for _, findings in kept.values() for each in findings]
+    titles = ["", *(title for title, _ in kept.values())]
+    rows = [
+        ["" if number or title == above else title, *_cells(each)]
+        for (title, findings), above in zip(kept.values(), titles, strict=False)
+        for number, each in enumerate(findings)
+    ]
+    warned = [title for number, (title, _) in kept.items() if number != main and _is_warned(run, number)]
+    levels = {percent(each.basis.confidence) for each in shown if each.basis.kind != "design" and each.basis.confidence}
+    headers = ["Tests", "", "Finding", "Value", f"{listing(sorted(levels))} interval" if levels else "Interval"]
+    return phrases.table(
+        f"Results of {counted(specimens, 'specimen')}",
+        headers,
+        rows,
+        _note(shown, warned, len(blocks) - len(kept)),
+        texts=3,
+    )
+
+
+def _cells(finding: Finding) -> list[str]:
+    ends = "one-sided bound" if finding.basis.kind == "design" else phrases.limits(finding.parameter)
+    words = label(finding, with_rule=True) + (" *" if finding.basis.extrapolated else "")
+    return [finding.symbol, words, value_text(finding), "" if finding.value is None else ends]
+
+
+def _is_warned(run: Run, number: int) -> bool:
+    is_asked = run.standings[number] is Standing.ASKED
+    return is_asked and any(notice.code != "simulated" for notice in run.results[number][1].warnings)
+
+
+def _blocks(run: Run) -> Iterator[tuple[int, Block]]:
+    titles = [each.series.title(run.options.units) for each in run.findings] + [name for name, _ in run.applications]
+    for number, ((_, result), standing, title) in enumerate(zip(run.results, run.standings, titles, strict=True)):
+        findings = [each for each in findings_of(in_units(result, run.options.units)) if each.is_main]
+        if findings and standing is not Standing.UNSHOWN:
+            yield number, (title, findings)
+
+
+def _that_fit(run: Run, blocks: dict[int, Block], main: int) -> Iterator[tuple[int, Block]]:
+    """The leading result first, then the predictions, and then what was asked for."""
+    room, standings = MOST_ROWS, run.standings
+
+    def rank(number: int) -> tuple[bool, bool, bool]:
+        return number != main, number < len(run.findings), standings[number] is not Standing.ASKED
+
+    for number in sorted(blocks, key=rank):
+        if (size := len(blocks[number][1])) <= room or room == MOST_ROWS:
+            room -= size
+            yield number, blocks[number]
+
+
+def _note(shown: list[Finding], warned: list[str], left_out: int) -> str:
+    bases = dict.fromkeys(basis_text(each.basis) for each in shown if each.basis.kind == "design")
+    sentences = [f"Design values are for {listing(bases)}." if bases else ""]
+    sentences.append("* Extrapolated." if any(each.basis.extrapolated for each in shown) else "")
+    sentences.append(f"The next pages give {counted(left_out, 'further result')}." if left_out else "")
+    if warned:
+        named = f" on {listing(dict.fromkeys(warned), most=4)}" if all(warned) else ""
+        sentences.append(f"Read the further warnings{named} on the next pages.")
+    return " ".join(filter(None, sentences))
