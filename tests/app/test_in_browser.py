@@ -54,7 +54,7 @@ def numbers(report):
 
 def test_the_datasheet_job_with_its_reissue(user, run, write, tmp_path):
     fitted(user, "datasheet").type("Strength at these cycles", "2e6").type("Survival [%]", "97,7")
-    assert "Design value at 2 × 10⁶ cycles" in user.reads("#changes")
+    assert "Design maximum stress at 2 × 10⁶ cycles" in user.reads("#changes")
     logo = write(
         '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><rect width="9" height="9"/></svg>', "l.svg"
     )
