@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 
 import calib
-from calib.campaign.assembly import Finding, assemble
+from calib.campaign.assembly import SeriesFit, assemble
 from calib.campaign.series import Series
 
 LN10 = np.log(10)
@@ -70,7 +70,7 @@ TRUTHS = {
 
 def material_of(*results, **given):
     """As a report assembles it, and through the text of its file."""
-    findings = [Finding(Series(None, (), None), result) for result in results]
+    findings = [SeriesFit(Series(None, (), None), result) for result in results]
     return calib.Material.model_validate(tomllib.loads(assemble(calib.Material(**given), findings)[0].to_toml()))
 
 

@@ -97,7 +97,7 @@ if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         for part in sys.argv[1:] or PARTS:
             for case in PARTS[part]:
-                seeds = range(OF_SLOW_FORMS if part in (*curves.FORMS, "direct") else CAMPAIGNS)
+                seeds = range(OF_SLOW_FORMS if part in (*curves.FORMS, "direct", "parts") else CAMPAIGNS)
                 found = pd.DataFrame(pool.map(partial(outcome, part, case), seeds, chunksize=10))
                 cells = [
                     [described(found[name]) for name in found if ("R90C90" in name) == is_design]

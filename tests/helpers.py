@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import calib
-from calib.campaign.assembly import Finding, assemble
+from calib.campaign.assembly import SeriesFit, assemble
 from calib.campaign.recipe import Recipe
 from calib.campaign.series import Series
 
@@ -76,7 +76,7 @@ def reread(material):
 
 
 def material_of(*results):
-    return reread(assemble(calib.Material(), [Finding(Series(None, (), None), result) for result in results])[0])
+    return reread(assemble(calib.Material(), [SeriesFit(Series(None, (), None), result) for result in results])[0])
 
 
 def loads(*rows, columns=("stress_amplitude_MPa", "cycles", "mean_stress_MPa")):

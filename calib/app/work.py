@@ -134,7 +134,7 @@ class Work:
         state, own = self.state(without=_NOT_OF_THE_FITS), self.choices().get("options", {}).get("sn", {})
         if self._run is None or state in (self._run[0], self._looked_at) or "model" in own:
             return None
-        if any((found.result.analysis, found.result.model) != ("sn", LINE) for found in self._run[1].findings):
+        if any((found.result.analysis, found.result.model) != ("sn", LINE) for found in self._run[1].fits):
             return None
         self._looked_at, run = state, replace(self.recipe(), options={"sn": {"model": LINE}}).run()
         self.changes = last_change(self._run[2], snapshot_of(results_document(run)))

@@ -19,7 +19,7 @@ _UNUSABLE = {"mixed-ratios", "life-rises", "slope-not-significant"}
 
 
 @dataclass(frozen=True)
-class Finding:
+class SeriesFit:
     series: Series
     result: Result
     accepts_scatter: bool = False
@@ -53,22 +53,22 @@ class Finding:
         )
 
 
-def _in_order(findings: Sequence[Finding], subject: str | None) -> list[Finding]:
-    groups = {each.series.group for each in findings if each.series.subject == subject}
+def _in_order(fits: Sequence[SeriesFit], subject: str | None) -> list[SeriesFit]:
+    groups = {each.series.group for each in fits if each.series.subject == subject}
     return sorted(
-        findings, key=lambda each: (each.series.subject != subject, each.series.group not in groups, each.preference)
+        fits, key=lambda each: (each.series.subject != subject, each.series.group not in groups, each.preference)
     )
 
 
-def assemble(given: Material, findings: Sequence[Finding], subject: str | None = None) -> tuple[Material, list[Notice]]:
+def assemble(given: Material, fits: Sequence[SeriesFit], subject: str | None = None) -> tuple[Material, list[Notice]]:
     """The given constants with the best-founded fitted ones added, and notes on the choices made.
 
     The series with this `subject`, and then its group, go before any other.
     """
-    offers: dict[str, list[Finding]] = {}
-    for finding in _in_order(findings, subject):
-        for name in finding.tables:
-            offers.setdefault(name, []).append(finding)
+    offers: dict[str, list[SeriesFit]] = {}
+    for fit in _in_order(fits, subject):
+        for name in fit.tables:
+            offers.setdefault(name, []).append(fit)
     update: dict[str, Any] = {}
     notes, rankings = list[Notice](), offers.pop("rules", [])
     for name, candidates in offers.items():
@@ -98,7 +98,7 @@ def _note(template: str, **values: str) -> Notice:
     return Notice("material-choice", text(template, **values))
 
 
-def _why_not(name: str, candidates: Sequence[Finding]) -> Notice:
+def _why_not(name: str, candidates: Sequence[SeriesFit]) -> Notice:
     if not any(each.is_questioned for each in candidates):
         return _note(
             "material.toml has no [{name}], because these tests or the chosen model do not give it.", name=name

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from calib.analyses import analysis
-from calib.campaign.assembly import Finding
+from calib.campaign.assembly import SeriesFit
 from calib.campaign.jobs import Run
 from calib.core.errors import CalibError
 from calib.core.results import column_of
@@ -25,8 +25,8 @@ TOLERANCE = 3e-4  # of life, so that three digits agree with `predict`
 
 def calculators(run: Run, main: int) -> tuple[Calculator, ...]:
     """The main result's first. A curve that no material could hold gets none."""
-    found = [each for each in run.findings if each.standing is Standing.ASKED]
-    found.sort(key=lambda each: each is not run.findings[min(main, len(run.findings) - 1)])
+    found = [each for each in run.fits if each.standing is Standing.ASKED]
+    found.sort(key=lambda each: each is not run.fits[min(main, len(run.fits) - 1)])
     made: list[Calculator] = []
     for finding in found:
         with suppress(CalibError):
@@ -34,7 +34,7 @@ def calculators(run: Run, main: int) -> tuple[Calculator, ...]:
     return tuple(made)
 
 
-def _of(finding: Finding, run: Run) -> Iterator[Calculator]:
+def _of(finding: SeriesFit, run: Run) -> Iterator[Calculator]:
     result, tables = finding.result, finding.tables
     if (section := tables.get("stress_life")) is not None and "level" in result.conventions:
         curve = stress_curve(Material(stress_life=section))
@@ -47,7 +47,7 @@ def _of(finding: Finding, run: Run) -> Iterator[Calculator]:
         yield _calculator(finding, curve, "Strain amplitude [%]", 100.0)
 
 
-def _calculator(finding: Finding, curve: LifeCurve, quantity: str, factor: float) -> Calculator:
+def _calculator(finding: SeriesFit, curve: LifeCurve, quantity: str, factor: float) -> Calculator:
     result = finding.result
     median = curve.table(TOLERANCE)
     design: Polyline | None = median

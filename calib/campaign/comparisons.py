@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from calib.analyses import analysis
-from calib.campaign.assembly import Finding
+from calib.campaign.assembly import SeriesFit
 from calib.campaign.jobs import Run
 from calib.campaign.series import alike
 from calib.core.confidence import Confidence
@@ -17,14 +17,14 @@ from calib.report.document import Standing
 BY_TABLE = "table"
 
 
-def _level(finding: Finding) -> str:
+def _level(finding: SeriesFit) -> str:
     return str(finding.result.conventions.get("level", "strain_amplitude"))
 
 
 def compare_tables(run: Run) -> None:
     curves = [
         found
-        for found in run.findings
+        for found in run.fits
         if analysis(found.result.analysis).compares_tables and found.standing is Standing.ASKED
         if found.series.entry.by is None
     ]
@@ -42,7 +42,7 @@ def compare_tables(run: Run) -> None:
                 _compare(run, named)
 
 
-def _compare(run: Run, named: dict[str, Finding]) -> None:
+def _compare(run: Run, named: dict[str, SeriesFit]) -> None:
     first = next(iter(named.values()))
     law = LIFE_DISTRIBUTIONS[first.result.conventions["distribution"]]
     series = replace(first.series, words=first.series.words[1:])
@@ -63,4 +63,4 @@ def _compare(run: Run, named: dict[str, Finding]) -> None:
         conventions={**compared.conventions, "by": BY_TABLE},
         inputs=tuple(result.inputs[0] for result in groups.values()),
     )
-    run.findings.append(Finding(series, with_own_curves(compared, groups)))
+    run.fits.append(SeriesFit(series, with_own_curves(compared, groups)))

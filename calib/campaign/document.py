@@ -30,7 +30,7 @@ def report_document(run: Run, lab: Letterhead) -> Document:
     specimens = specimen_tables(run)
     return Document(
         title=run.gathered.title,
-        chapters=tuple(map(_with_two_pictures, chapters) if len(run.findings) > MANY_RESULTS else chapters),
+        chapters=tuple(map(_with_two_pictures, chapters) if len(run.fits) > MANY_RESULTS else chapters),
         simulated=run.material.simulated,
         facts=_facts(run),
         given=_given(run.gathered.given, units),
@@ -43,7 +43,7 @@ def report_document(run: Run, lab: Letterhead) -> Document:
         specimens=specimens,
         overview=overview(run, sum(len(grid.rows) for grid in specimens), main),
         calculators=calculators(run, main),
-        titles={found.series.subject: found.series.title(units) for found in run.findings},
+        titles={found.series.subject: found.series.title(units) for found in run.fits},
         whole_tables=tuple(entry.title for entry in run.gathered.entries),
         units=units,
         paper=run.options.paper or ("letter" if units == "us" else "a4"),

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from calib.analyses import records
 from calib.analyses.record import Analysis, Scope
 from calib.campaign.advice import OptionPlaces
-from calib.campaign.assembly import Finding
+from calib.campaign.assembly import SeriesFit
 from calib.campaign.gather import Gathered
 from calib.campaign.options import Overrides, level_unit
 from calib.campaign.series import Series
@@ -27,7 +27,7 @@ class Run:
     options: Options
     material: Material
     overrides: Overrides = field(default_factory=Overrides)
-    findings: list[Finding] = field(default_factory=list)
+    fits: list[SeriesFit] = field(default_factory=list)
     not_run: list[tuple[str, Notice]] = field(default_factory=list)
     unasked: list[tuple[str, Notice]] = field(default_factory=list)  # those of `not_run` that nobody will miss
     notes: list[Notice] = field(default_factory=list)
@@ -37,11 +37,11 @@ class Run:
     @property
     def results(self) -> list[tuple[str, Result]]:
         """Each with the words that tell it from the others."""
-        return [*((found.series.subject, found.result) for found in self.findings), *self.applications]
+        return [*((found.series.subject, found.result) for found in self.fits), *self.applications]
 
     @property
     def standings(self) -> list[Standing]:
-        return [*(found.standing for found in self.findings), *(Standing.ASKED for _ in self.applications)]
+        return [*(found.standing for found in self.fits), *(Standing.ASKED for _ in self.applications)]
 
     @property
     def inputs(self) -> list[tuple[str, str]]:
@@ -52,7 +52,7 @@ class Run:
     def curves(self) -> list[str]:
         """The series that could give the material its curve. The one that does comes first."""
         name = "stress_life" if self.material.stress_life else "strain_life"
-        offers = [found for found in self.findings if found.tables.get(name)]
+        offers = [found for found in self.fits if found.tables.get(name)]
         held = [found for found in offers if found.tables[name] is getattr(self.material, name)]
         return list(dict.fromkeys(found.series.subject for found in (*held, *offers))) if held else []
 
@@ -74,19 +74,19 @@ class Run:
         def alone(series: Series) -> _Outcome:
             own = Run(self.gathered, self.options, self.material, self.overrides)
             own.offer(scope, series, self.material)
-            kept = [(found.result, found.standing, found.tables) for found in own.findings]
+            kept = [(found.result, found.standing, found.tables) for found in own.fits]
             return _Outcome(kept, own.not_run, own.unasked, own.errors)
 
         for series, outcome in zip(every, parallel_map(alone, every, while_waiting), strict=True):
             accepts = self.options.accept_scatter
-            self.findings += [Finding(series, result, accepts, *rest) for result, *rest in outcome.kept]
+            self.fits += [SeriesFit(series, result, accepts, *rest) for result, *rest in outcome.kept]
             self.not_run += outcome.not_run
             self.unasked += outcome.unasked
             self.errors += outcome.errors
 
 
 class _Outcome(NamedTuple):
-    kept: list[tuple[Any, ...]]  # each finding's result, standing and tables
+    kept: list[tuple[Any, ...]]  # each fit's result, standing and tables
     not_run: list[tuple[str, Notice]]
     unasked: list[tuple[str, Notice]]
     errors: list[CalibError]
@@ -129,7 +129,7 @@ class CampaignJob:
     def results(self, name: str) -> dict[str | None, Result]:
         return {
             found.series.group: found.result
-            for found in self.run.findings
+            for found in self.run.fits
             if found.series.entry is self.series.entry
             and found.series.is_at(self.series.ratio)
             and found.result.analysis == name
@@ -161,7 +161,7 @@ class CampaignJob:
 
     def keep(self, result: Result | None) -> None:
         if result is not None:
-            self.run.findings.append(Finding(self.series, result, self.run.options.accept_scatter, self.standing))
+            self.run.fits.append(SeriesFit(self.series, result, self.run.options.accept_scatter, self.standing))
 
     def skip(self, title: str, reason: Notice | CalibError) -> None:
         self.run.skip(title, reason, self.series)

@@ -1,7 +1,7 @@
 """The result that leads on page one."""
 
 from calib.analyses import analysis, identifier
-from calib.campaign.assembly import Finding
+from calib.campaign.assembly import SeriesFit
 from calib.campaign.jobs import Run
 from calib.core.errors import InputError
 from calib.core.results import Result
@@ -17,9 +17,9 @@ def main_result(run: Run) -> int:
     results = run.results
 
     def rank(number: int) -> tuple[object, ...]:
-        if number >= len(run.findings):
+        if number >= len(run.fits):
             return False, LAST_RANK
-        found = run.findings[number]
+        found = run.fits[number]
         place = GROUPS_RANK if found.result.groups else analysis(found.result.analysis).lead_rank
         return found.standing is not Standing.ASKED, place, not _is_stored(found, run.material), *found.preference
 
@@ -48,5 +48,5 @@ def _is_named(wanted: str | None, subject: str, result: Result) -> bool:
     return not wanted or wanted.strip().casefold() in (subject.casefold(), _kind(result), identifier(_kind(result)))
 
 
-def _is_stored(found: Finding, material: Material) -> bool:
+def _is_stored(found: SeriesFit, material: Material) -> bool:
     return any(own is not None and own is getattr(material, name) for name, own in found.tables.items())

@@ -18,7 +18,7 @@ Block = tuple[str, list[Finding]]  # a series' title, and its findings
 
 def overview(run: Run, specimens: int, main: int) -> Grid | None:
     """None for one kind of test, whose own tables say more."""
-    if len({each.result.analysis for each in run.findings if each.standing is Standing.ASKED}) < 2:
+    if len({each.result.analysis for each in run.fits if each.standing is Standing.ASKED}) < 2:
         return None
     blocks = dict(_blocks(run))
     kept = dict(sorted(_that_fit(run, blocks, main)))
@@ -53,7 +53,7 @@ def _is_warned(run: Run, number: int) -> bool:
 
 
 def _blocks(run: Run) -> Iterator[tuple[int, Block]]:
-    titles = [each.series.title(run.options.units) for each in run.findings] + [name for name, _ in run.applications]
+    titles = [each.series.title(run.options.units) for each in run.fits] + [name for name, _ in run.applications]
     for number, ((_, result), standing, title) in enumerate(zip(run.results, run.standings, titles, strict=True)):
         findings = [each for each in findings_of(in_units(result, run.options.units)) if each.is_main]
         if findings and standing is not Standing.UNSHOWN:
@@ -65,7 +65,7 @@ def _that_fit(run: Run, blocks: dict[int, Block], main: int) -> Iterator[tuple[i
     room, standings = MOST_ROWS, run.standings
 
     def rank(number: int) -> tuple[bool, bool, bool]:
-        return number != main, number < len(run.findings), standings[number] is not Standing.ASKED
+        return number != main, number < len(run.fits), standings[number] is not Standing.ASKED
 
     for number in sorted(blocks, key=rank):
         if (size := len(blocks[number][1])) <= room or room == MOST_ROWS:

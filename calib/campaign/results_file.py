@@ -1,10 +1,12 @@
 """A run as results.json."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from calib.analyses.present import view_of
 from calib.campaign.jobs import Run
 from calib.campaign.lead import main_result
+from calib.campaign.settings import CrackCase, PredictionCase
 from calib.campaign.snapshot import stored_findings
 from calib.core.results import RESULT_FORMAT, in_units
 from calib.core.version import __version__
@@ -21,18 +23,17 @@ def _finding(run: Run) -> str:
 def _settings(run: Run) -> dict[str, Any]:
     """What the campaign states beside its options, so that a revision can tell if that changed."""
     campaign = run.gathered.campaign
-    cases = {"predictions": campaign.predictions, "cracks": campaign.cracks}
     return {
         "description": campaign.description,
         "limits": list(campaign.limits),
         "given": _without_fits(run.gathered.given.model_dump(mode="json", exclude_defaults=True)),
-        **{
-            kind: {
-                case.title: case.model_dump(mode="json", exclude={"title", "loads"}, exclude_none=True) for case in own
-            }
-            for kind, own in cases.items()
-        },
+        "predictions": _cases(campaign.predictions),
+        "cracks": _cases(campaign.cracks),
     }
+
+
+def _cases(cases: Iterable[PredictionCase | CrackCase]) -> dict[str, Any]:
+    return {case.title: case.model_dump(mode="json", exclude={"title", "loads"}, exclude_none=True) for case in cases}
 
 
 def _without_fits(table: dict[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from calib.analyses import analysis
 from calib.analyses.record import Scope
 from calib.campaign.advice import OptionPlaces
 from calib.campaign.applications import applied
-from calib.campaign.assembly import Finding, assemble
+from calib.campaign.assembly import SeriesFit, assemble
 from calib.campaign.comparisons import compare_tables
 from calib.campaign.gather import Gathered
 from calib.campaign.jobs import Run
@@ -30,7 +30,7 @@ def run_campaign(gathered: Gathered, overrides: Overrides, while_waiting: Callab
     tables = [Series.of(entry, len(gathered.entries) > 1) for entry in gathered.entries]
     groups = [group for table in _of_kind(tables, CONSTANT_AMPLITUDE, STAIRCASE) for group in table.groups()]
     run.offer_each(Scope.SERIES, [series for group in groups for series in _with_curves(run, group)], while_waiting)
-    curves = [found for found in run.findings if analysis(found.result.analysis).gives_curve]
+    curves = [found for found in run.fits if analysis(found.result.analysis).gives_curve]
     for table in _of_kind(tables, CONSTANT_AMPLITUDE):
         _across_series(run, table.smooth(says_so=False), curves)
     every = [
@@ -45,7 +45,7 @@ def run_campaign(gathered: Gathered, overrides: Overrides, while_waiting: Callab
         _sequences(run, together, curves)
     _whole_tables(run, tables)
     compare_tables(run)
-    if not run.findings and not gathered.standard_tests:
+    if not run.fits and not gathered.standard_tests:
         raise run.errors[0] if run.errors else InputError("There is nothing to analyse.")
     _assemble(run)
     _standard_tests(run)
@@ -82,8 +82,8 @@ def _whole_tables(run: Run, tables: list[Series]) -> None:
 
 def _assemble(run: Run) -> None:
     subject = run.options.material_from
-    run.material, run.notes = assemble(run.material, run.findings, subject)
-    if subject and all(found.series.subject != subject for found in run.findings):
+    run.material, run.notes = assemble(run.material, run.fits, subject)
+    if subject and all(found.series.subject != subject for found in run.fits):
         said = text('No series is called "{subject}", so the material is the best-founded one.', subject=subject)
         run.notes.append(Notice("series-unknown", said))
 
@@ -126,7 +126,7 @@ def _with_curves(run: Run, group: Series) -> list[Series]:
     return list(filter(None, (each.smooth() for each in kept or [group])))
 
 
-def _across_series(run: Run, table: Series | None, curves: list[Finding]) -> None:
+def _across_series(run: Run, table: Series | None, curves: list[SeriesFit]) -> None:
     """What needs several of a table's series at once: the effect of mean stress, and differences between groups."""
     if table is None:
         return
@@ -144,7 +144,7 @@ def _notches(run: Run, together: list[Series]) -> None:
         run.offer(Scope.NOTCHES, together[0], run.material, more=tuple(series.table for series in together[1:]))
 
 
-def _sequences(run: Run, together: list[Series], curves: list[Finding]) -> None:
+def _sequences(run: Run, together: list[Series], curves: list[SeriesFit]) -> None:
     """Tests are ranked together only if they are read against the same curves."""
     alike_in_curves: dict[tuple[int, ...], list[tuple[Series, CurveChoice]]] = {}
     for series in together:

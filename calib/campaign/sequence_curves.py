@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from calib.campaign.assembly import Finding, assemble
+from calib.campaign.assembly import SeriesFit, assemble
 from calib.campaign.series import Series
 from calib.core.results import Notice
 from calib.core.tables import Table
@@ -14,12 +14,12 @@ from calib.material.schema import Material
 @dataclass(frozen=True)
 class CurveChoice:
     material: Material
-    curves: tuple[Finding, ...]
+    curves: tuple[SeriesFit, ...]
     notices: tuple[Notice, ...]
     line_in_strain: Table | None  # a material cannot hold that line, so its tests are handed on
 
 
-def choose_curves(tests: Series, curves: list[Finding], given: Material, subject: str | None) -> CurveChoice:
+def choose_curves(tests: Series, curves: list[SeriesFit], given: Material, subject: str | None) -> CurveChoice:
     """One curve in stress and one in strain. Between equals, the series with this `subject` is taken."""
     is_in_strain = "strain_amplitude_1" in tests.table.known
     in_stress = [] if given.stress_life else [each for each in curves if each.tables.get("stress_life")]
@@ -35,18 +35,18 @@ def choose_curves(tests: Series, curves: list[Finding], given: Material, subject
     return CurveChoice(material, chosen, notices, line)
 
 
-def _strain_curves(curves: list[Finding], takes_lines: bool) -> list[Finding]:
+def _strain_curves(curves: list[SeriesFit], takes_lines: bool) -> list[SeriesFit]:
     whole = [each for each in curves if each.tables.get("strain_life")]
     lines = [each for each in curves if each.result.conventions.get("level") == "strain_amplitude"]
     return whole or (lines if takes_lines else [])
 
 
-def _nearest(tests: Series, offers: list[Finding], in_strain: bool, subject: str | None) -> Finding | None:
+def _nearest(tests: Series, offers: list[SeriesFit], in_strain: bool, subject: str | None) -> SeriesFit | None:
     best = [offers[index] for index in nearest_curves(tests.table, [each.series.table for each in offers], in_strain)]
     return min(best, key=lambda each: (each.series.subject != subject, each.preference), default=None)
 
 
-def _notices(tests: Series, used: Finding | None, offers: list[Finding]) -> tuple[Notice, ...]:
+def _notices(tests: Series, used: SeriesFit | None, offers: list[SeriesFit]) -> tuple[Notice, ...]:
     if used is None or "life_1" in tests.table.known:
         return ()
     notices = tuple(condition_notices(tests.table, used.series.table))

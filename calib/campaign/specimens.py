@@ -69,7 +69,7 @@ def _grid(lines: list[Line]) -> Grid:
 def _verdicts(run: Run, entry: Entry) -> dict[tuple[int, str], Row]:
     """What the first analysis of each test made of it, by its row and name."""
     found: dict[tuple[int, str], Row] = {}
-    own = [each for each in run.findings if each.series.entry is entry and each.standing is Standing.ASKED]
+    own = [each for each in run.fits if each.series.entry is entry and each.standing is Standing.ASKED]
     for result in (each.result for each in own):
         for row in result.tables.get("specimens", result.tables.get("tests", ())):
             if "row" in row:

@@ -76,7 +76,7 @@ def test_page_one_has_all_that_a_whole_campaign_found(whole):
     shown = {unmarked(symbol.text): (value.text, limits.text) for _, symbol, _, value, limits in grid.rows}
     assert all(" to " in shown[name][1] for name in ("σ′f", "b", "ε′f", "c", "K′", "n′", "k", "θ", "alim"))
     assert (shown["ad"][0], shown["θ"][0]) == ("0.41", f"{whole.material.kosut.theta:.3f}")
-    sheets = pd.read_excel(WHOLE, sheet_name=None, engine="openpyxl")
+    sheets = pd.read_excel(WHOLE, sheet_name=["Woehler", "LCF", "Two-step", "Ten-step"], engine="openpyxl")
     assert grid.caption == f"Results of {sum(map(len, sheets.values()))} specimens"
     findings = results_document(whole)["findings"]
     assert all(each.keys() >= {"key", "series", "value", "lower", "upper", "unit", "basis"} for each in findings)

@@ -95,7 +95,7 @@ def test_a_recipe_keeps_its_meaning_and_so_does_an_earlier_releases(campaign, tm
     earlier = {key: value for key, value in stored.items() if key != "options_in_MPa"}
     for document, in_mpa in ((stored, 45 * KSI), (earlier, 45)):
         (tmp_path / "recipe.json").write_text(json.dumps(document))
-        assert has_level(Recipe.of_report(tmp_path).run().findings[0].result, in_mpa)
+        assert has_level(Recipe.of_report(tmp_path).run().fits[0].result, in_mpa)
 
 
 def test_the_app_stores_a_stress_in_ksi_with_its_unit_and_a_strain_without():

@@ -34,7 +34,8 @@ def findings(fitted: Result) -> Iterator[Finding]:
         yield from [each] if each.key in _MAIN else minor(each)
     asked, leading = result.conventions.get("asked", ()), leading_row(result)
     for row in result.tables["strength"]:
-        yield from _strengths(result, row) if row is leading else minor(*_strengths(result, row))
+        both = _strengths(result, row)
+        yield from both if row is leading else minor(*both)
     for number, row in enumerate(result.tables["design"] if "at" in asked or leading is None else ()):
         yield from minor(*_lives(result, row)) if number else _lives(result, row)
 

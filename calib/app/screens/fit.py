@@ -82,8 +82,8 @@ def _results(run: Run, query: Mapping[str, str]) -> dict[str, Any]:
     section = next((each for each in sections if each.chapter.key == query.get("result")), front.main)
     place = [each.key for each in document.chapters].index(section.chapter.key)
     result, entries = run.results[place][1], list(run.gathered.entries)
-    if place < len(run.findings) and not result.groups and len(result.inputs) == 1:
-        entries = [run.findings[place].series.entry]
+    if place < len(run.fits) and not result.groups and len(result.inputs) == 1:
+        entries = [run.fits[place].series.entry]
     pictures = section.chapter.pictures
     picture = next((each for each in pictures if each.name == query.get("figure")), section.picture)
     in_use = [(entry, name) for entry in entries for name in dict.fromkeys(entry.table.specimens[entry.table.in_use])]

@@ -26,7 +26,7 @@ _RULES |= {name: capital(rule_title(name)) for name in RULES if name != "miner"}
 def show(work: Work, query: Mapping[str, str]) -> dict[str, Any]:
     run = work.run()
     cases = [_case(work, run, each) for each in checked(work.choices()).predictions]
-    titles = {found.series.subject: unmarked(found.series.title(run.options.units)) for found in run.findings}
+    titles = {found.series.subject: unmarked(found.series.title(run.options.units)) for found in run.fits}
     curves = {name: titles[name] for name in run.curves}
     curve = (
         Control("curve", "Curve of the material", run.curves[0], dict(sorted(curves.items())))
