@@ -221,7 +221,7 @@ def _outcomes(
     outcomes = [item.outcome for item in found]
     if not is_alone:
         outcomes = [each.within(file.path.name) if isinstance(each, Unanswered) else each for each in outcomes]
-    checked = [each.problem if isinstance(each, Table) and each.problem else each for each in outcomes]
+    checked = [each.refusal if isinstance(each, Table) and each.refusal else each for each in outcomes]
     return checked, len({item.source.sheet for item in found}) > 1
 
 

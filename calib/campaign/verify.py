@@ -19,7 +19,7 @@ from calib.files.json_files import json_text
 # Relative. Searches stop at other digits with other libraries; an edit of any digit shows in the files' hashes.
 TOLERANCE = 1e-4
 _SMALLEST = 1e-9
-_APART = ("version", "inputs", "results", "changes")
+_APART = ("version", "inputs", "results", "findings", "changes")
 _WORDING = (
     "message",
     "reason",

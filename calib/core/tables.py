@@ -68,12 +68,13 @@ class Table:
     selection: tuple[str, ...] = ()
     chosen: tuple[tuple[str, str], ...] = ()  # the columns and values that these rows were selected by
     title: str = ""
-    problem: InputError | None = None  # for a record: why it is no table of tests
+    problem: str = ""  # for a record: why it is no table of tests
     reading: Reading = Reading()
     conditions: Mapping[str, str] = field(default_factory=dict)  # from its title block
     heading: str = ""  # the first line of that block
     # For sequence tests: the constant-amplitude tables of the same file, by their sheet's name.
     beside: Mapping[str, "Table | InputError"] = field(default_factory=dict)
+    refusal: InputError | None = None  # that problem with its advice
 
     def __post_init__(self) -> None:
         for name in ("numbers", "units", "headers", "conditions", "beside"):
@@ -138,8 +139,8 @@ class Table:
                 text(template, source=self.source, analysis=analysis),
                 advice("Name it with {option}.", option=Option("column", "HEADER", "cycles")),
             )
-        if self.problem:
-            raise InputError(self.problem.text, *self.problem.advice)
+        if self.refusal:
+            raise InputError(self.refusal.text, *self.refusal.advice)
         template = "{source} is a {kind} table, but {analysis} needs a {wanted} table."
         raise InputError(
             text(template, source=self.source, kind=self.kind, analysis=analysis, wanted=kinds[0]),

@@ -257,7 +257,8 @@ def _bare_table(
         conditions=grid.conditions,
         heading=grid.heading,
         title=grid.title,
-        problem=problem,
+        problem=str(problem or ""),
+        refusal=problem,
     )
 
 

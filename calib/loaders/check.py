@@ -64,8 +64,8 @@ def _of_table(table: Table) -> Result:
         columns |= {"status": statuses(table.excluded, table.runout), "note": table.excluded}
     rows = rows_from(**{name: values[shown] for name, values in (dict(table.numbers) | columns).items()})
     notices = simulated_notices(table.source)
-    if table.problem:
-        notices.append(Notice("not-a-test-table", table.problem.text, table.problem.advice))
+    if table.refusal:
+        notices.append(Notice("not-a-test-table", table.refusal.text, table.refusal.advice))
     return Result(
         "check",
         counts=row_counts(table.in_use, table.runout),

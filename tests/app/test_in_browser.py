@@ -114,7 +114,7 @@ def test_the_two_step_job(user, run, tmp_path):
 
 def test_the_block_job_with_a_spectrum(user, run, tmp_path):
     fitted(user, "blocks").click("4 Use").upload(JOBS / "simulated_spectrum.xlsx")
-    assert user.reads(".finding").startswith("By the mean a-factor the life is")
+    assert user.reads(".finding").startswith("By the mean a-factor the median life is")
     *fits, life = (report := issued(user, tmp_path)[0])["results"]
     by_command = run("report", JOBS / "simulated_blocks.xlsx", "-o", tmp_path / "a", "--json").json
     predicted = run("predict", tmp_path / "a/material.toml", JOBS / "simulated_spectrum.xlsx", "--json").json

@@ -91,8 +91,8 @@ def _file(work: Work, name: str, stated: dict[str, Any], files: int) -> File:
             file.questions += [_asked(each) for each in outcome.questions]
         elif isinstance(outcome, InputError):
             file.errors.append(in_app(outcome, instead=_INSTEAD))
-        elif outcome.problem:
-            file.errors.append(in_app(outcome.problem))
+        elif outcome.refusal:
+            file.errors.append(in_app(outcome.refusal))
         else:
             file.verdicts.append(_verdict(outcome))
             file.warnings += map(in_app, outcome.warnings)
