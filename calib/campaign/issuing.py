@@ -11,6 +11,7 @@ from calib.campaign.export import every_export
 from calib.campaign.gather import MATERIAL_FILE
 from calib.campaign.jobs import Run
 from calib.campaign.kept import Keeping, Report, is_kept, reports_in
+from calib.campaign.lead import require_lead
 from calib.campaign.recipe import Recipe
 from calib.campaign.results_file import results_document
 from calib.campaign.revisions import Issue, issue_of
@@ -103,6 +104,7 @@ def _report(
     recipe: Recipe, run: Run, output: Path, stamp: Stamp, issue: Issue, with_preview: bool
 ) -> tuple[dict[str, Any], dict[str, bytes]]:
     """What results.json holds, and all the files."""
+    require_lead(run)
     results, lab = results_document(run), run.gathered.campaign.lab
     changes = changes_since(issue.replaces, results)
     results["changes"] = changes.to_json()

@@ -23,21 +23,30 @@ def main_result(run: Run) -> int:
         place = GROUPS_RANK if found.result.groups else analysis(found.result.analysis).lead_rank
         return found.standing is not Standing.ASKED, place, not _is_stored(found, run.material), *found.preference
 
-    chosen = [number for number, each in enumerate(results) if _is_named(run.options.lead, *each)]
-    if not chosen:
-        names = lead_choices(run)
+    return min(_chosen(run) or range(len(results)), key=rank)
+
+
+def require_lead(run: Run) -> None:
+    """Only before a report is written, so that the app can still show a campaign whose choice has lapsed."""
+    if not _chosen(run):
+        names = filter(None, dict.fromkeys([*lead_choices(run), *(name for name, _ in run.results)]))
         raise InputError(
             text('The campaign has no result "{name}" to lead with.', name=run.options.lead),
             advice("Choose {options}.", options=items((Option("lead", each) for each in names), 12, " or ")),
         )
-    return min(chosen, key=rank)
 
 
-def lead_choices(run: Run) -> list[str]:
-    """Its analyses, and then its series and predictions."""
-    return list(
-        filter(None, dict.fromkeys([*(_kind(each) for _, each in run.results), *(name for name, _ in run.results)]))
-    )
+def lead_choices(run: Run) -> dict[str, str]:
+    """Its analyses with their titles."""
+    return {
+        _kind(each.result): "Comparison" if each.result.groups else analysis(each.result.analysis).title
+        for each in run.fits
+        if each.standing is not Standing.UNSHOWN
+    }
+
+
+def _chosen(run: Run) -> list[int]:
+    return [number for number, each in enumerate(run.results) if _is_named(run.options.lead, *each)]
 
 
 def _kind(result: Result) -> str:

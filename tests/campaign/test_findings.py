@@ -93,9 +93,15 @@ def test_the_user_chooses_the_leading_finding(whole, monkeypatch, lead, analysis
     assert whole.results[report_document(whole, Letterhead()).main][1].analysis == analysis
 
 
-def test_a_lead_that_the_campaign_lacks_names_those_that_it_has(write):
+def test_a_lead_that_the_campaign_lacks_names_those_that_it_has(write, tmp_path):
     with pytest.raises(calib.InputError, match=r'no result "weld".*--lead sn'):
-        stated(write(T_CSV), lead="weld")
+        calib.write_report(write(T_CSV), tmp_path / "out", lead="weld")
+
+
+def test_a_prediction_can_lead(campaign, tmp_path):
+    assert "the design life is" in campaign(f'{KNEE}{PREDICTION}[options]\nlead = "shaft"')["finding"]
+    document = report_document(run_of(tmp_path / "campaign" / "campaign.toml"), Letterhead())
+    assert document.chapters[document.main].subject == "Shaft"
 
 
 def test_nothing_is_listed_if_nothing_changed(campaign):

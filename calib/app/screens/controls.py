@@ -10,6 +10,7 @@ from calib.analyses.record import FIX, Analysis, Option
 from calib.app.forms import Control, Sent, number_in, shown
 from calib.app.work import Choices
 from calib.campaign.jobs import Run
+from calib.campaign.lead import lead_choices
 from calib.campaign.options import MPA, level_unit
 from calib.core.confidence import Confidence
 from calib.core.errors import InputError
@@ -34,10 +35,13 @@ def shared_controls(choices: Choices, run: Run | None) -> list[Control]:
         for name, (label, hint) in _SHARES.items()
     ]
     groups = {"": "All together"} | {name: name for name in filter(None, [*_labels(run), by])}
+    lead = options.get("lead", "")
+    leads = {"": "Automatic"} | ({lead: lead} if lead else {}) | (lead_choices(run) if run else {})
     return [
         *shares,
         Control("units", "Units", options.get("units", "si"), {"si": "MPa", "us": "ksi"}),
         *([Control("by", "Compare groups by", by, groups)] if len(groups) > 1 else []),
+        *([Control("lead", "Lead page one with", lead, leads)] if len(leads) > 2 or lead else []),
     ]
 
 
@@ -130,8 +134,8 @@ def apply_controls(choices: Choices, sent: Sent, run: Run | None) -> None:
             options[name] = _share(sent[name], _SHARES[name][0])
         elif name in _KNOWN and not isinstance(choices.get("material"), str):
             choices.setdefault("material", {})[name] = quantity(_KNOWN[name], sent[name], "MPa") if sent[name] else None
-        elif name == "units":
-            options[name] = sent[name].replace("si", "")
+        elif name in ("units", "lead"):
+            options[name] = "" if sent[name] == "si" else sent[name]
         elif name == "by":
             choices["tables"] = [entry | {"by": sent[name]} for entry in choices["tables"]]
         elif record in ANALYSES:
