@@ -53,6 +53,8 @@ SYMBOLS = {
     "K_t": sub("K", "t"),
     "T_N": sub("T", "N"),
     "T_S": sub("T", "S"),
+    "K": "K′",
+    "n": "n′",
     "k2": sub("k", "2"),
     "a0": sub("a", "0"),
     "beta0": sub("β", "0"),

@@ -105,12 +105,12 @@ def summary(result: Result) -> Summary:
         result.conventions["measured"] == "lives",
     )
     key, band = ("within_factor_3", "a factor 3") if of_lives else ("within_10_percent", "10 %")
-    ties = [CRITERIA[row["criterion"]].title.partition(",")[0] for row in ranking if row["ties_with_best"]]
+    ties = [TITLES[row["criterion"]] for row in ranking if row["ties_with_best"]]
     baseline = [row for row in ranking[1:] if row["criterion"] == "von-mises"]
     sentences = (
         f"{capital(TITLES[result.model])} predicts these tests best: {_share(ranking[0][key])} of the "
         f"{result.conventions['measured']} lie within {band} of their prediction.",
-        f"It is not clearly better than {listing(dict.fromkeys(ties), most=3)}." if ties else "",
+        f"It is not clearly better than {listing(ties, most=3)}." if ties else "",
         *(f"Von Mises's amplitude alone reaches {_share(row[key])}." for row in baseline),
     )
     cells = [
@@ -128,7 +128,7 @@ def summary(result: Result) -> Summary:
         tables=(
             phrases.table(
                 "",
-                ["Criterion", "Error factor", f"Within {band.replace('a factor ', '×')}", "Unsafe"],
+                ["Criterion", "Error factor", "Within ×3" if of_lives else "Within 10 %", "Unsafe"],
                 cells,
                 _UNSAFE,
                 texts=1,

@@ -53,7 +53,8 @@ class TwoStepTests:
     def lives_from(self) -> str:
         if self.curve is None:
             return "given in the table, and taken as exact"
-        return f"from the {self.curve.name}, {'with its uncertainty' if self.lives_are_uncertain else 'taken as exact'}"
+        curve = "strain-life curve" if self.curve.is_in_strain else "S-N curve"
+        return f"from the {curve}, {'with its uncertainty' if self.lives_are_uncertain else 'taken as exact'}"
 
     @cached_property
     def life_errors(self) -> FloatArray:
