@@ -11,13 +11,17 @@ from calib.core.errors import InputError
 from calib.core.results import Notice, Result
 from calib.core.text import text
 from calib.files.toml_files import named_file
+from calib.report.typeset import unmarked
 
 
 def applied(case: PredictionCase | CrackCase, run: Run) -> Result:
     result = OptionPlaces.of_case(case).result(_result(case, run))
     if len(curves := run.curves) < 2:
         return result
-    said = text("This life is for {curve}, one of the campaign's {count} curves.", curve=curves[0], count=len(curves))
+    title = next(each.series.title(run.options.units) for each in run.fits if each.series.subject == curves[0])
+    said = text(
+        "This life is for {curve}, one of the campaign's {count} curves.", curve=unmarked(title), count=len(curves)
+    )
     return replace(result, warnings=(Notice("curve-chosen", said), *result.warnings))
 
 

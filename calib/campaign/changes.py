@@ -1,25 +1,24 @@
 """What a reissue changes against the report that it replaces."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
+from calib.campaign.change import ABSENT, Change, paired
+from calib.campaign.changed_tests import changes_of_tests, pair_tests
 from calib.campaign.snapshot import Stored, snapshot_of
-from calib.core.errors import listing
 from calib.core.findings import Finding
 from calib.core.ksi import MPA_PER_KSI
 from calib.report import phrases
 from calib.report.document import Grid
 from calib.report.findings import label, value_text
 from calib.report.numbers import percent
-from calib.report.typeset import figure, printed, unmarked
+from calib.report.typeset import printed, unmarked
 from calib.report.wording import capital
 
-ABSENT = "–"
 SAME_WITHIN = 2e-4  # relative; less than the last digit that a report prints
-MOST_NAMED, MOST_TOLD = 6, 8
+FIRST_CAUSES, MOST_TOLD = 3, 8
 NOT_COMPARED = "could not be compared"
 _SETTINGS = {
     "conditions": "Condition",
@@ -29,16 +28,7 @@ _SETTINGS = {
     "cracks": "Crack",
     "citation": "Source",
 }
-T = TypeVar("T")
-
-
-class Change(NamedTuple):
-    what: str
-    old: str
-    new: str
-
-    def __str__(self) -> str:
-        return f"{self.what}: {self.new}" + ("." if self.old == ABSENT else f", was {self.old}.")
+_OPTIONS = {"reliability": "survival (reliability)", "lead": "leading result", "at": "life at", "life": "strength at"}
 
 
 @dataclass(frozen=True)
@@ -74,57 +64,22 @@ def last_change(before: Stored, now: Stored) -> tuple[str, ...]:
 
 
 def differences(before: Stored, now: Stored) -> tuple[Change, ...]:
-    """Between two snapshots: the causes, then the main findings, and then the others."""
-    causes = [*_of_tests(before["tests"], now["tests"]), *_of_settings(before["settings"], now["settings"])]
-    unread = [Change(f"Results of the {name} analysis", NOT_COMPARED, "as in this report") for name in before["unread"]]
-    findings = [[Finding.from_dict(each) for each in side["findings"]] for side in (before, now)]
-    findings[1] = [each for each in findings[1] if each.analysis not in before["unread"]]
-    return (*causes, *dict.fromkeys(unread), *_of_findings(*findings), *_of_files(before["files"], now["files"]))
-
-
-def _paired(
-    old: list[T], new: list[T], identity: Callable[[T], Hashable]
-) -> tuple[list[tuple[T, T]], list[T], list[T]]:
-    """Those with one identity, and what is left of each side."""
-    waiting: defaultdict[Hashable, list[T]] = defaultdict(list)
-    for each in reversed(old):
-        waiting[identity(each)].append(each)
-    pairs, added = [], []
-    for each in new:
-        if twins := waiting[identity(each)]:
-            pairs.append((twins.pop(), each))
-        else:
-            added.append(each)
-    taken = {id(each) for each, _ in pairs}
-    return pairs, [each for each in old if id(each) not in taken], added
-
-
-def _of_tests(old: list[Stored], new: list[Stored]) -> Iterator[Change]:
-    """A test without a name is known by its life, because an inserted row moves it."""
-    pairs, removed, added = _paired(old, new, lambda t: (t["is_named"] and t["name"], t["level"], t["cycles"]))
-    for identity in (
-        lambda t: (t["is_named"] and t["name"], t["cycles"] or t["name"]),
-        lambda t: (t["sheet"], t["name"]),
-    ):
-        more, removed, added = _paired(removed, added, identity)
-        pairs += more
-    if removed or added:
-        sides = (("removed", removed), ("added", added))
-        told = [f"{what} {listing((t['name'] for t in tests), most=MOST_NAMED)}" for what, tests in sides if tests]
-        yield Change("Specimens", str(len(old)), f"{len(new)}; {'; '.join(told)}")
-    for then, now in pairs:
-        name = f"Specimen {now['name']}" if now["is_named"] else f"Specimen in {now['name']}"
-        if then["reason"] != now["reason"]:
-            yield Change(name, *(f"left out: {t['reason']}" if t["reason"] else "used" for t in (then, now)))
-        keys = ("cycles", "runout", "level") if then["level_kind"] == now["level_kind"] else ("cycles", "runout")
-        if any(then[key] != now[key] for key in keys):
-            yield Change(name, _outcome(then), _outcome(now))
-
-
-def _outcome(test: Stored) -> str:
-    words = "runout" if test["runout"] else "failed"
-    words += f" at {printed(format(test['cycles'], '.10g'))} cycles" if test["cycles"] else ""
-    return words + (f", {phrases.with_unit(figure(test['level'], 5), test['unit'])}" if test["level"] else "")
+    """Between two snapshots. The first rows, which stand on page one, have both causes and effects."""
+    tests = pair_tests(before["tests"], now["tests"])
+    causes = [*_of_settings(before["settings"], now["settings"]), *changes_of_tests(tests)]
+    causes += [
+        Change(f"Results of the {name} analysis", NOT_COMPARED, "as in this report")
+        for name in dict.fromkeys(before["unread"])
+    ]
+    old, new = ([Finding.from_dict(each) for each in side["findings"]] for side in (before, now))
+    new = [each for each in new if each.analysis not in before["unread"]]
+    effects = list(_of_findings(_renamed(old, new, tests.renamed), new))
+    if len(causes) > FIRST_CAUSES:
+        causes, effects = (
+            [*causes[:FIRST_CAUSES], *effects[:FIRST_CAUSES], *causes[FIRST_CAUSES:]],
+            effects[FIRST_CAUSES:],
+        )
+    return (*causes, *effects, *_of_files(before["files"], now["files"]))
 
 
 def _of_settings(old: Stored, new: Stored) -> Iterator[Change]:
@@ -135,7 +90,8 @@ def _of_settings(old: Stored, new: Stored) -> Iterator[Change]:
     )
     for path in dict.fromkeys([*now, *then]):
         if then.get(path) != now.get(path):
-            what = f"{path[0]}: {', '.join(path[1:])}" if path[1:] else path[0]
+            names = [_OPTIONS.get(each, each) for each in path[1:]] if path[0] == _SETTINGS["options"] else path[1:]
+            what = f"{path[0]}: {', '.join(names)}" if names else path[0]
             absent = "default" if path[0] == _SETTINGS["options"] else ABSENT
             yield Change(what, then.get(path, absent), now.get(path, absent))
 
@@ -176,19 +132,21 @@ def _identity(finding: Finding) -> Hashable:
     return finding.analysis, finding.series, finding.key, basis.cycles, level, basis.item
 
 
-def _renamed(old: list[Finding], new: list[Finding]) -> list[Finding]:
+def _renamed(old: list[Finding], new: list[Finding], by_tests: Mapping[str, str]) -> list[Finding]:
     """A series gets a longer name when the campaign gains a table or a load ratio."""
     then, now = ({(each.analysis, each.series) for each in side} for side in (old, new))
     names = {}
     for analysis, series in then - now:
         gone, come = ([name for kind, name in side if kind == analysis] for side in (then - now, now - then))
-        if len(gone) == len(come) == 1 and (series in come[0] or come[0] in series):
+        if by_tests.get(series) in come:
+            names[analysis, series] = by_tests[series]
+        elif len(gone) == len(come) == 1 and (series in come[0] or come[0] in series):
             names[analysis, series] = come[0]
     return [replace(each, series=names.get((each.analysis, each.series), each.series)) for each in old]
 
 
 def _of_findings(old: list[Finding], new: list[Finding]) -> Iterator[Change]:
-    pairs, removed, added = _paired(_renamed(old, new), new, _identity)
+    pairs, removed, added = paired(old, new, _identity)
     is_named = len({each.series for each in new}) > 1
     changed: list[tuple[Finding | None, Finding | None]] = [pair for pair in pairs if not _is_same(*pair)]
     changed += [*((None, each) for each in added), *((each, None) for each in removed)]

@@ -6,7 +6,7 @@ from calib.analyses.present import chapter
 from calib.campaign.calculators import calculators
 from calib.campaign.jobs import Run
 from calib.campaign.lead import main_result
-from calib.campaign.overview import overview
+from calib.campaign.overview import load_ratios, overview
 from calib.campaign.specimens import specimen_tables
 from calib.core.results import Notice, Result, in_units
 from calib.core.units import MPA_PER_KSI
@@ -28,11 +28,12 @@ def report_document(run: Run, lab: Letterhead) -> Document:
         for number, ((subject, result), standing) in enumerate(zip(run.results, run.standings, strict=True), 1)
     )
     specimens = specimen_tables(run)
+    of_all = overview(run, sum(len(grid.rows) for grid in specimens), main)
     return Document(
         title=run.gathered.title,
         chapters=tuple(map(_with_two_pictures, chapters) if len(run.fits) > MANY_RESULTS else chapters),
         simulated=run.material.simulated,
-        facts=_facts(run),
+        facts=(*_facts(run), *(load_ratios(run) if of_all else ())),
         given=_given(run.gathered.given, units),
         limits=campaign.limits,
         notes=tuple(note.message for note in run.notes),
@@ -41,7 +42,7 @@ def report_document(run: Run, lab: Letterhead) -> Document:
         lab=lab,
         main=main,
         specimens=specimens,
-        overview=overview(run, sum(len(grid.rows) for grid in specimens), main),
+        overview=of_all,
         calculators=calculators(run, main),
         titles={found.series.subject: found.series.title(units) for found in run.fits},
         whole_tables=tuple(entry.title for entry in run.gathered.entries),

@@ -17,8 +17,9 @@ Block = tuple[str, list[Finding]]  # a series' title, and its findings
 
 
 def overview(run: Run, specimens: int, main: int) -> Grid | None:
-    """None for one kind of test, whose own tables say more."""
-    if len({each.result.analysis for each in run.fits if each.standing is Standing.ASKED}) < 2:
+    """None if one kind of test leads alone, since its own tables say more."""
+    kinds = {each.result.analysis for each in run.fits if each.standing is Standing.ASKED}
+    if not run.fits or (len(kinds) < 2 and main < len(run.fits)):
         return None
     blocks = dict(_blocks(run))
     kept = dict(sorted(_that_fit(run, blocks, main)))
@@ -33,7 +34,7 @@ def overview(run: Run, specimens: int, main: int) -> Grid | None:
     levels = {percent(each.basis.confidence) for each in shown if each.basis.kind != "design" and each.basis.confidence}
     headers = ["Tests", "", "Finding", "Value", f"{listing(sorted(levels))} interval" if levels else "Interval"]
     return phrases.table(
-        f"Results of {counted(specimens, 'specimen')}",
+        _caption(run, specimens),
         headers,
         rows,
         _note(shown, warned, len(blocks) - len(kept)),
@@ -41,10 +42,32 @@ def overview(run: Run, specimens: int, main: int) -> Grid | None:
     )
 
 
+def _caption(run: Run, specimens: int) -> str:
+    left_out = sum(len(set(each.table.specimens[~each.table.in_use])) for each in run.gathered.entries)
+    return f"Results of {counted(specimens, 'specimen')}" + (f", with {left_out} of them left out" if left_out else "")
+
+
+def load_ratios(run: Run) -> list[tuple[str, str]]:
+    """As a fact of page one. A table's name is given only where the tables differ."""
+    tables: dict[str, dict[str, None]] = {}
+    for each in run.fits:
+        # A fit over several load ratios has none of its own, and follows those of its series.
+        is_listed = any(each.series.entry.label in names for names in tables.values())
+        if each.standing is Standing.ASKED and (each.result.load_ratio or not is_listed):
+            ratio = phrases.ratio_of(in_units(each.result, run.options.units))
+            tables.setdefault(ratio, {})[each.series.entry.label] = None
+    is_named = len(tables) > 1 and len(run.gathered.entries) > 1
+    told = [f"{ratio} ({listing(names, most=3)})" if is_named else ratio for ratio, names in tables.items()]
+    return [("Load ratio", "; ".join(told))] if told else []
+
+
 def _cells(finding: Finding) -> list[str]:
-    ends = "one-sided bound" if finding.basis.kind == "design" else phrases.limits(finding.parameter)
+    has_ends = finding.fixed or (finding.lower, finding.upper) != (None, None)
+    ends = (
+        "one-sided bound" if finding.basis.kind == "design" else phrases.limits(finding.parameter) if has_ends else ""
+    )
     words = label(finding, with_rule=True) + (" *" if finding.basis.extrapolated else "")
-    return [finding.symbol, words, value_text(finding), "" if finding.value is None else ends]
+    return [finding.symbol, words, value_text(finding), ends if isinstance(finding.value, int | float) else ""]
 
 
 def _is_warned(run: Run, number: int) -> bool:

@@ -70,11 +70,12 @@ def _test(result: Mapping[str, Any], row: Mapping[str, Any], name: str) -> Store
     return {
         "name": name,
         "is_named": name != f"row {row.get('row')}",
-        "sheet": result["inputs"][0].get("sheet"),
+        "series": result["subject"],
+        "ratio": result["conventions"].get("tested_at", "not stated"),
         # Two analyses of one test may take its level as different quantities.
         "level_kind": result["conventions"].get("level", key),
         "level": level and float(f"{level * (MPA_PER_KSI if unit == 'ksi' else 1):.8g}"),
-        "unit": "MPa" if unit == "ksi" else unit,
+        "unit": "MPa" if unit == "ksi" else "cycles in the first step" if key == "cycles_1" else unit,
         "cycles": row.get("cycles", row.get("cycles_2")),
         "runout": bool(row.get("runout")),
         "reason": (row["note"] or "left out") if is_left_out else "",

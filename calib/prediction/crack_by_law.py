@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from calib.core.accounts import SIMULATED
 from calib.core.errors import InputError
 from calib.core.results import Notice, Result, rows_from
 from calib.core.text import Option, advice, text
@@ -10,6 +9,7 @@ from calib.material.schema import CrackGrowth, Material
 from calib.material.sources import material_notices
 from calib.models.crack_growth import GEOMETRIES, centre_crack_factor, tensile_share, walker_term
 from calib.prediction.guards import guard
+from calib.prediction.material_notices import doubts_of
 
 STEPS, LISTED = 2000, 20  # every 20th step is listed
 
@@ -70,11 +70,7 @@ def grow_by_law(
         },
         warnings=(
             *notices,
-            *(
-                Notice("law-has-warnings", each)
-                for each in (law.fit.warnings if law.fit else ())
-                if each != SIMULATED.message
-            ),
+            *(Notice("law-has-warnings", each) for each in doubts_of(law.fit)),
         ),
         conventions={
             "start": ends[0],

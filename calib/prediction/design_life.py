@@ -23,6 +23,7 @@ DISTINCT_LEVELS = 0.05  # in ln S; a rule's own scatter counts in full from this
 OWN = "The design life is read off the design curve of the material's tests."
 BY_TOLERANCE = "The design life is read off the material's curve, lowered by the tolerance factor of its tests."
 BY_SCATTER = "The design life is read off the material's curve, lowered by its stated scatter, which is taken as exact."
+FOR_RULE_SCATTER = "That is lowered further, because the sequence tests scatter more about this rule."
 NO_SCATTER = "The material gives no scatter, so there is no life at a chosen reliability."
 NO_DESIGN = "The material's tests gave no design curve, so there is no life at a chosen reliability."
 
@@ -159,7 +160,7 @@ def _on_own_curve(
         return Lowered(design, how, offset)
     own_scatter = spread_of(curve)
     further = share * offset * (rule_scatter / own_scatter - 1) if rule_scatter > own_scatter > 0 else 0.0
-    return Lowered(_moved(design, further), how, offset + further)
+    return Lowered(_moved(design, further), f"{how} {FOR_RULE_SCATTER}" if further else how, offset + further)
 
 
 def _by_scatter(

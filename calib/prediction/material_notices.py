@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from calib.core.accounts import SIMULATED
 from calib.core.results import Notice
 from calib.core.text import advice, text
+from calib.material.fits import Fit
 from calib.material.schema import Calibrated, Material, RuleConstants
 from calib.models.curves.curve import LifeCurve
 
@@ -26,12 +28,17 @@ _EDITED_RULE = Notice(
 )
 
 
+def doubts_of(fit: Fit | None) -> list[str]:
+    """Its stored warnings. That the data are simulated is said apart."""
+    return [each for each in (fit.warnings if fit else ()) if each != SIMULATED.message]
+
+
 def section_notices(material: Material, curve: LifeCurve, calibration: Calibrated) -> list[Notice]:
     section, notices = material.strain_life if curve.is_in_strain else material.stress_life, []
     assert section is not None
-    if section.fit and section.fit.warnings:
+    if warnings := doubts_of(section.fit):
         template = "The material's curve comes with warnings, the first being: {warning}"
-        notices.append(Notice("curve-has-warnings", text(template, warning=section.fit.warnings[0])))
+        notices.append(Notice("curve-has-warnings", text(template, warning=warnings[0])))
     if section.is_edited:
         said = text(
             "The material's curve was changed by hand after its fit, so its tests and their design curve no longer "
@@ -44,8 +51,8 @@ def section_notices(material: Material, curve: LifeCurve, calibration: Calibrate
         notices.append(Notice("design-curve-missing", said, remedy))
     if calibration.is_edited:
         notices.append(_EDITED_RULE)
-    if isinstance(calibration, RuleConstants) and calibration.fit:
-        notices += [Notice("calibration-has-warnings", message) for message in calibration.fit.warnings]
+    if isinstance(calibration, RuleConstants):
+        notices += [Notice("calibration-has-warnings", message) for message in doubts_of(calibration.fit)]
     if calibration.load_ratio and not calibration.load_ratio.matches(curve.holds_at):
         said = text(
             "The rule was calibrated on tests at {tests} against a curve at {curve}, with no correction, so its "

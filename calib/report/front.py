@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from calib.core.errors import listing
-from calib.report.document import SPECIMEN_COUNT, Cell, Chapter, Document, Grid, Picture, Standing, Summary
+from calib.report.document import Cell, Chapter, Document, Grid, Picture, Standing, Summary
 from calib.report.wording import said
 
 STATEMENT = (
@@ -109,8 +109,8 @@ def front_of(document: Document) -> Front:
         for each in mentioned[:MOST_MENTIONED]
         if each.finding and not document.overview
     )
-    # The overview counts all specimens, and the main section only its own.
-    tested = (fact for fact in main.summary.tested if not document.overview or fact[0] != SPECIMEN_COUNT)
+    # The overview is of all tests, and the main section's facts only of its own.
+    tested = () if document.overview else main.summary.tested
     return Front(
         main,
         (*document.facts, *tested),

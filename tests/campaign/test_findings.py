@@ -78,6 +78,7 @@ def test_page_one_has_all_that_a_whole_campaign_found(whole):
     assert (shown["ad"][0], shown["θ"][0]) == ("0.41", f"{whole.material.kosut.theta:.3f}")
     sheets = pd.read_excel(WHOLE, sheet_name=["Woehler", "LCF", "Two-step", "Ten-step"], engine="openpyxl")
     assert grid.caption == f"Results of {sum(map(len, sheets.values()))} specimens"
+    assert dict(report_document(whole, Letterhead()).facts)["Load ratio"].startswith("R = −1 (Woehler); not stated")
     findings = results_document(whole)["findings"]
     assert all(each.keys() >= {"key", "series", "value", "lower", "upper", "unit", "basis"} for each in findings)
     assert {each["key"] for each in findings} >= {"sigma_f", "n", "k", "theta", "design_a", "envelope_a0"}
@@ -119,7 +120,7 @@ def test_another_weld_rule_is_listed_with_its_class():
     ("settings", "what", "old", "new"),
     [
         ('[conditions]\nheat_no = "12e4"', "Condition: heat_no", "–", "12e4"),
-        ("[options]\nreliability = 0.99", "Option: reliability", "default", "0.99"),
+        ("[options]\nreliability = 0.99", "Option: survival (reliability)", "default", "0.99"),
         ('[[exclude]]\nspecimen = "B"\nreason = "grip"', "Specimen B", "used", "left out: grip"),
         ("[material]\ntensile_strength_MPa = 800", "Given: tensile strength MPa", "–", "800"),
         ('limits = ["In air only."]', "Limits", "–", "In air only."),
@@ -148,6 +149,32 @@ def test_specimens_that_were_added_removed_or_corrected_are_named(campaign):
     assert float(found["Slope"][1]) == pytest.approx(
         -np.polyfit(*np.log(more.iloc[:, :2].to_numpy()).T, 1)[0], abs=0.05
     )
+
+
+def test_a_corrected_load_ratio_is_listed(campaign):
+    found = changed(campaign(tests=NAMED.assign(R=-1)), campaign(tests=NAMED.assign(R=0.1)))
+    assert found["Load ratio"] == ("stress ratio -1", "stress ratio 0.1")
+
+
+def test_a_second_lot_leaves_the_first_unchanged(write):
+    first = write(NAMED.to_csv(index=False), "lots/one.csv")
+    before = stated(first.parent, sn={"model": "basquin"})
+    write(NAMED.assign(cycles=2 * NAMED.cycles).to_csv(index=False), "lots/two.csv")
+    found = changed(before, stated(first.parent, sn={"model": "basquin"}))
+    assert found["Specimens"] == ("6", "12; added A, B, C, D, E, F (two)")
+    assert not [what for what, (_, new) in found.items() if "(one" in what or new == "–"]
+
+
+def test_a_specimen_that_moves_to_another_heat_is_named(write):
+    tests = pd.concat([NAMED.assign(heat="12e4"), table_t(specimen=list("GHIJKL"), heat="k2")], ignore_index=True)
+
+    def by_heat():
+        run = Recipe([write(tests.to_csv(index=False))], None, "heat", {"sn": {"model": "basquin"}}, {}).run()
+        return json.loads(json_text(results_document(run)))
+
+    before = by_heat()
+    tests.loc[0, "heat"] = "k2"
+    assert changed(before, by_heat())["Specimen A"] == ("heat = 12e4", "heat = k2")
 
 
 def test_an_inserted_row_moves_no_unnamed_specimen(campaign):

@@ -125,3 +125,18 @@ def test_the_figure_reaches_the_design_value_that_the_finding_quotes(options):
     (design,) = (line for line in axes.lines if "Design" in line.get_label())
     assert f"design strength is {row['design_level']:.0f}" in " ".join(fit.summary().split())
     assert max(axes.get_ylim()[0], np.nanmin(design.get_ydata())) < row["design_level"]
+
+
+def test_one_specimen_earns_no_fatigue_limit_far_under_the_tests():
+    """Simulated from a straight line, with one long life at 250 MPa."""
+    lives = {
+        420: [34505, 20522, 22718],
+        370: [54816],
+        320: [209120, 180050, 178015],
+        280: [485004, 452898, 473934],
+        250: [1233109, 2941485, 1073375],
+        170: [1e7],
+    }
+    rows = [(level, cycles, cycles == 1e7) for level, own in lives.items() for cycles in own]
+    tests = pd.DataFrame(rows, columns=["stress_amplitude_MPa", "cycles", "runout"])
+    assert calib.fit_sn(tests, model="compare").model == "basquin"

@@ -14,14 +14,14 @@ _LIMITING_LINE = {
     "envelope_d": ("d", "Exponent of the limiting line"),
     "envelope_a0": (sub("a", "0"), "Constant term of the limiting line"),
 }
-_FLAT_LINE = {"envelope_a0": (sub("a", "lim"), "Limiting line, which is a constant")}
+_FLAT_LINE = {"envelope_a0": (sub("a", "lim"), "Limiting line (a constant)")}
 
 
 def findings(result: Result) -> Iterator[Finding]:
     mean, *spread = constants(result, MOMENTS)
     yield from (mean, *minor(*spread))
     has_trend = phrases.has_warning(result, "a-has-trend")
-    meaning = "Design a of all tests, too high for some loads" if has_trend else "Design a"
+    meaning = "Design a of all tests (unsafe for some of their loads)" if has_trend else "Design a"
     yield replace(design(result, "design_a", meaning, result.statistics.get("design_a")), symbol=sub("a", "d"))
     if bounds := [row["design_a"] for row in result.tables.get("tolerance_line", ()) if row["design_a"]]:
         lowest = design(result, "lowest_design_a", "Lowest design a on the tolerance line", min(bounds))

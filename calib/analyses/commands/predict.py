@@ -139,7 +139,8 @@ def _draw_damage(axes: "Axes", result: Result) -> None:
     if spent := result.conventions["prior_cycles"]:
         axes.axvline(spent, color=drawing.GREY, ls=":", label=" End of the prior history")
     axes.set(xlim=(0, None), ylim=(0, 1.05))
-    axes.ticklabel_format(axis="x", scilimits=(-3, 6))
+    axes.locator_params(axis="x", nbins=5)
+    axes.xaxis.set_major_formatter(lambda cycles, _: life_figure(cycles))
     drawing.frame(axes, "Cycles", "Damage [-]")
 
 
@@ -157,7 +158,11 @@ def prediction(result: Result) -> Summary:
     repeats = f" ({life_figure(found['repeats'])} repeats of the loads)" if found.get("repeats") else ""
     told = _lives(result, rule, f"{_cycles(found['cycles'])}{repeats}", _design_life(result))
     is_capped = result.conventions.get("mean_stress_credit") is False
-    return Summary(_TITLE, (told, _NO_CREDIT if is_capped else ""), picture="damage")
+    return Summary(_TITLE, (told, _NO_CREDIT if is_capped else ""), picture="damage", methods=_methods(result))
+
+
+def _methods(result: Result, whose: str = "") -> tuple[str, ...]:
+    return (whose + how,) if (how := result.conventions.get("design")) else ()
 
 
 def _cycles(life: float | None) -> str:
@@ -202,8 +207,8 @@ def _as_calibrated(result: Result, rows: list[Row]) -> Summary:
         for row in rows
     ]
     note = "The lowest of the a-factor's design lives is quoted." if len(design_bounds(rows)) > 1 else ""
-    listed = phrases.table("Life [cycles]", ["By the", "Life", "Times Miner's", "Design life"], cells, note, texts=1)
-    return Summary(_TITLE, sentences, tables=(listed,), picture="damage")
+    listed = phrases.table("Life [cycles]", ["Method", "Life", "Times Miner's", "Design life"], cells, note, texts=1)
+    return Summary(_TITLE, sentences, tables=(listed,), picture="damage", methods=_methods(result, "By Miner's rule: "))
 
 
 def _by_every_rule(result: Result) -> Summary:

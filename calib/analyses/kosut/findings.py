@@ -13,7 +13,7 @@ def findings(result: Result) -> Iterator[Finding]:
     theta = known["theta" if is_by_likelihood else "theta_mle"]
     yield estimate(result, "theta", "θ", "Sequence exponent, by likelihood", theta)
     if (regression := known["theta_regression" if is_by_likelihood else "theta"]).value is not None:
-        meaning = "Sequence exponent, by regression"
+        meaning = "Exponent by regression, with the interval of θ"
         yield from minor(estimate(result, "theta_regression", sub("θ", "r"), meaning, regression))
     if (factor := known.get("life_factor")) and factor.value is not None:
         yield from minor(

@@ -14,5 +14,5 @@ def findings(result: Result) -> Iterator[Finding]:
     if name := best["constant"]:
         symbol, rule = SYMBOLS.get(name, name), rule_title(best["rule"])
         yield from minor(
-            estimate(result, "constant", symbol, "Constant of that rule", of_row(best, "value"), rule=rule)
+            estimate(result, "constant", symbol, "Constant of the best damage rule", of_row(best, "value"), rule=rule)
         )

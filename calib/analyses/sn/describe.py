@@ -323,7 +323,7 @@ def _methods(result: Result) -> tuple[str, ...]:
     if "models" in result.tables and result.model == "basquin":
         choice = " Curves with a knee or a bend were tried too, but none fits clearly better."
     elif "models" in result.tables:
-        choice = " It was chosen among several curves because it fits clearly better than a straight line."
+        choice = " It was chosen among several curves because it fits clearly better than a line with even scatter."
     return (
         f"The S-N curve is {form}, fitted by {how}.{choice} {_INTERVALS[conventions['intervals']]} A design value "
         f"is for {phrases.survival(result)}, at any one load level.",

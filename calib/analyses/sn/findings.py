@@ -57,6 +57,8 @@ def curve_constants(result: Result) -> list[Finding]:
     doubt = ", extrapolated" if phrases.has_warning(result, NO_RUNOUT) else ""
     for name in described.keys() & {"knee_stress", "fatigue_limit"}:
         described[name] = (sub("S", "D"), f"{described[name][1]}, as {level}{doubt}")
+    if "scatter_exponent" in result.parameters:
+        described["scatter"] = ("s", f"{described['scatter'][1]}, at the middle level")
     if result.model not in wording.DESCRIBED_FORMS:
         own = [each for each in FORMS[result.model].constants if each.name not in described]
         described |= {

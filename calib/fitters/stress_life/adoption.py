@@ -34,6 +34,7 @@ RISK = 0.01
 RISK_OF_ODD_SHAPE = 0.001
 # In no fatigue test is life less than inversely proportional to the level, and even a crack's goes with a power near 3.
 LEAST_SLOPE, LEAST_USUAL_SLOPE, LEAST_STEEPER_SLOPE = 1.0, 2.0, 2.5
+LEAST_LIMIT = 0.25  # of the lowest tested level
 PLAIN_GAIN = 15.0  # in log-likelihood
 _SHARED = {constant.name: constant for constant in (SLOPE, SCATTER)}
 
@@ -85,6 +86,8 @@ def _oddity(fit: CurveFit) -> tuple[str, bool] | None:
         return "its lower branch is the steeper one", slopes[0] >= LEAST_STEEPER_SLOPE
     if slopes.min() < LEAST_USUAL_SLOPE:
         return "on a part of it life hardly depends on the level", slopes.min() >= LEAST_SLOPE
+    if 0 < fit.shape.fatigue_limit() < LEAST_LIMIT * fit.lives.level.min():
+        return "its fatigue limit lies far under every test", True
     if (exponent := fit.shape.values.get("scatter_exponent", 0)) > 0:
         return "its scatter shrinks as the level falls", True
     if exponent and local_slopes(fit.shape, fit.lives, 0.025).min() < slopes.min() / 3:

@@ -99,8 +99,8 @@ def with_own_curves(compared: Result, adopted: Mapping[str | None, Result] | Map
     if not (bent := [name for name, result in own.items() if result.model != "basquin"]):
         return compared
     said = text(
-        "The groups are tested against each other on straight lines, but the curve of {groups} is no straight line. "
-        "Read the tests and the life factors as rough.",
+        "The groups are tested against each other on straight lines with an even scatter, which the tests of {groups} "
+        "do not follow. Read the tests and the life factors as rough.",
         groups=items(bent),
     )
     warnings = (*compared.warnings, Notice("compared-as-lines", said))
