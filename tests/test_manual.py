@@ -48,6 +48,7 @@ def files(tmp_path, monkeypatch, write):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p) or blocks(p, "python")], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_examples_run(page, files, run):
     if page.name == "strain-life.md":
         pd.read_csv(TITANIUM).query("strain_ratio == -1").to_csv("tests.csv", index=False)

@@ -13,6 +13,7 @@ from tests.app.driving import CHROMIUM, User, browser, running
 from tests.helpers import JOBS, T_CSV, table_t
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.xdist_group("app"),
     pytest.mark.skipif(CHROMIUM is None and not os.environ.get("CI"), reason="Chromium is not installed"),
 ]
@@ -71,9 +72,12 @@ def test_the_datasheet_job_with_its_reissue(user, run, write, tmp_path):
     assert "This replaces revision A" in page_one
     zipfile.ZipFile(user.download("Campaign with its inputs", tmp_path)).extractall(tmp_path / "saved")
     assert run("report", *(tmp_path / "saved").iterdir(), "-o", tmp_path / "b").status == 0
-    assert (tmp_path / "b/results.json").read_bytes() == (
-        tmp_path / "simulated_datasheet-rev-B-results.json"
-    ).read_bytes()
+    again, kept = (
+        json.loads((tmp_path / name).read_bytes())
+        for name in ("b/results.json", "simulated_datasheet-rev-B-results.json")
+    )
+    assert again == kept | {"changes": []}  # the new folder has no revision A
+    assert {"what": "Specimen 7", "old": "used", "new": "left out: failed at the grip"} in kept["changes"]
 
 
 def test_previewing_is_free_and_issuing_is_deliberate(user, served, write, tmp_path):

@@ -23,6 +23,7 @@ def folder(write, tmp_path):
     return tmp_path / "in"
 
 
+@pytest.mark.slow
 def test_a_bad_campaign_stops_nothing_and_a_rerun_does_only_what_changed(folder, run, write):
     out = folder / "out"
     first = run("batch", folder, "-o", out, "--jobs", 2)
@@ -38,6 +39,7 @@ def test_a_bad_campaign_stops_nothing_and_a_rerun_does_only_what_changed(folder,
     assert statuses(calib.run_batch(folder, out, jobs=1)) == {"a": "done", "bad": "failed", "=b": "unchanged"}
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_bytes_as_a_serial_run(folder, tmp_path):
     from distributed import LocalCluster
 

@@ -84,7 +84,7 @@ def test_a_curve_at_another_temperature_is_named(workbook):
 
 
 def test_without_a_stress_life_curve_the_path_is_said_and_advice_fits_the_command(tmp_path):
-    sheets = pd.read_excel(WHOLE, sheet_name=None)
+    sheets = pd.read_excel(WHOLE, sheet_name=None, engine="openpyxl")
     with pd.ExcelWriter(file := tmp_path / "simulated.xlsx") as book:
         for name in sheets.keys() - {"Woehler"}:
             sheets[name].to_excel(book, sheet_name=name, index=False)

@@ -54,6 +54,7 @@ def test_every_result_has_the_same_keys():
 @pytest.mark.xdist_group("demo")
 @pytest.mark.parametrize("name", surface.DEMOS)
 @each_release
+@pytest.mark.slow
 def test_the_demo_writes_the_same_keys_and_constants(name, release, demo):
     demo = demo[0]
     document = json.loads((demo / name / "results.json").read_text(encoding="utf-8"))

@@ -27,6 +27,7 @@ def test_an_error_is_raised_here_and_a_dead_workers_share_is_done_here(two_cores
     assert forks.parallel_map(lambda n: n if os.getpid() == here else os._exit(1), range(5)) == list(range(5))
 
 
+@pytest.mark.slow
 def test_a_report_is_the_same_on_one_core_and_on_two(monkeypatch, tmp_path):
     for cores in (1, 2):
         monkeypatch.setattr(forks, "_cores", lambda cores=cores: cores)

@@ -87,7 +87,7 @@ def test_amplitudes_are_doubled_and_runouts_do_not_count(twelve):
     )
     fit = calib.fit_weld(halved)
     assert fit.statistics["characteristic_strength"] == pytest.approx(82.95, abs=0.006)
-    assert "1 runout does not" in " ".join(fit.summary().split())
+    assert "1 runout was not" in " ".join(fit.summary().split())
     with pytest.raises(calib.InputError, match="stress range"):
         calib.fit_weld(halved.rename(columns={"stress_amplitude_MPa": "stress_MPa"}))
 

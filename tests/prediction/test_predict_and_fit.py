@@ -158,6 +158,7 @@ def simulated(rule, scatter=0.08, seed=11):
         ("miner-relative", "a", 0.8),
     ],
 )
+@pytest.mark.slow
 def test_a_known_rule_is_recovered_and_ranks_first_or_ties(name, key, truth):
     fit = calib.fit_rules(simulated(RULES[name](**{key: truth})), material=PLAIN, confidence=0.99)
     row, constant = next(row for row in fit.tables["ranking"] if row["rule"] == name), fit.parameters[f"{name}.{key}"]
@@ -166,6 +167,7 @@ def test_a_known_rule_is_recovered_and_ranks_first_or_ties(name, key, truth):
     assert (row["rank"] <= 2, row["ties_with_best"], row["like_miner"]) == (True, True, False)
 
 
+@pytest.mark.slow
 def test_miner_data_seldom_tell_another_rule_from_miner():
     fits = [
         calib.fit_rules(simulated(RULES["miner"](), seed=seed), material=PLAIN, rule=["kosut"]) for seed in range(100)

@@ -8,7 +8,7 @@ import pytest
 
 from tests.report.reading import notation_in, pages
 
-pytestmark = pytest.mark.xdist_group("demo")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("demo")]
 
 # Loads the report in a frame, and writes what the browser made of it into this page.
 PROBE = """<iframe src="%s" width="%d" height="800" onload="
