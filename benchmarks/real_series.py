@@ -61,7 +61,7 @@ def strain_life(folder: Path):
     return {
         "SAE 1137": (pd.read_csv(folder / "sae1137_strain_life.csv"), None),
         "7075, Zhao, strain": (zhao[["strain_amplitude_percent", "stress_amplitude_MPa", "cycles", "runout"]], 71700),
-        **{name: (rows, 116000) for name, rows in _split("Ti-6Al-4V", titanium, "strain_ratio").items()},
+        **{f"Ti-6Al-4V, strain ratio {ratio:g}": (rows, 116000) for ratio, rows in titanium.groupby("strain_ratio")},
     }
 
 
