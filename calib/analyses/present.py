@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calib.analyses import ANALYSES, analysis
+from calib.analyses.finding_kinds import constants
 from calib.core.errors import InputError, require_choice
-from calib.core.findings import Finding, constants
+from calib.core.findings import Finding
 from calib.core.results import Result
 from calib.files.atomic import write_file
 from calib.report.document import Chapter

@@ -186,7 +186,7 @@ def _texts(old: Finding | None, new: Finding | None) -> list[str]:
     if old.meaning != new.meaning:
         terms[0] = ", ".join(filter(None, [old.meaning[:1].lower() + old.meaning[1:], terms[0]]))
     tries = [[value_text(each, digits) for each in both] for digits in (None, 3, 4)]
-    tries.append([f"{value_text(each)} ({phrases.limits(each.parameter)})" for each in both])
+    tries.append([f"{value_text(each)} ({phrases.limits(phrases.parameter_of(each))})" for each in both])
     tries.append([value_text(each, 5) for each in both])
     values = next((texts for texts in tries if texts[0] != texts[1]), tries[0]) if not any(terms) else tries[0]
     return [f"{value} ({term})" if term else value for value, term in zip(values, terms, strict=True)]

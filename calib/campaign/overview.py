@@ -62,10 +62,9 @@ def load_ratios(run: Run) -> list[tuple[str, str]]:
 
 
 def _cells(finding: Finding) -> list[str]:
-    has_ends = finding.fixed or (finding.lower, finding.upper) != (None, None)
-    ends = (
-        "one-sided bound" if finding.basis.kind == "design" else phrases.limits(finding.parameter) if has_ends else ""
-    )
+    ends = "one-sided bound" if finding.basis.kind == "design" else ""
+    if finding.fixed or (finding.lower, finding.upper) != (None, None):
+        ends = phrases.limits(phrases.parameter_of(finding))
     words = label(finding, with_rule=True) + (" *" if finding.basis.extrapolated else "")
     return [finding.symbol, words, value_text(finding), ends if isinstance(finding.value, int | float) else ""]
 

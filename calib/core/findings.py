@@ -1,10 +1,8 @@
 """A finding: one number or verdict that someone signs."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, Literal
-
-from calib.core.results import Parameter, Result
 
 INFINITE = "infinite"
 Kind = Literal["estimate", "median", "design", "verdict"]
@@ -43,11 +41,6 @@ class Finding:
     series: str = ""
     analysis: str = ""
 
-    @property
-    def parameter(self) -> Parameter:
-        number = None if isinstance(self.value, str) else self.value
-        return Parameter(number, self.stderr, self.lower, self.upper, self.unit, self.fixed)
-
     def to_dict(self) -> dict[str, Any]:
         basis = {name: value for name, value in vars(self.basis).items() if value not in (None, "")}
         return vars(self) | {"basis": basis}
@@ -55,28 +48,3 @@ class Finding:
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> "Finding":
         return cls(**{**document, "basis": Basis(**document["basis"])})
-
-
-def estimate(result: Result, key: str, symbol: str, meaning: str, own: Parameter, **basis: Any) -> Finding:
-    holds_for = Basis(**{"confidence": result.conventions.get("confidence"), **basis})
-    return Finding(key, meaning, own.value, own.unit, holds_for, symbol, own.lower, own.upper, own.stderr, own.fixed)
-
-
-def constants(result: Result, described: Mapping[str, tuple[str, str]]) -> list[Finding]:
-    """Those that the result has, from each parameter's name, symbol and meaning."""
-    known = result.parameters
-    return [estimate(result, name, *words, known[name]) for name, words in described.items() if name in known]
-
-
-def design(result: Result, key: str, meaning: str, value: float | str | None, unit: str = "", **basis: Any) -> Finding:
-    survival, confidence = (result.conventions.get(name) for name in ("reliability", "design_confidence"))
-    return Finding(key, meaning, value, unit, Basis("design", survival, confidence, **basis))
-
-
-def verdict(key: str, meaning: str, value: str, **basis: Any) -> Finding:
-    return Finding(key, meaning, value, basis=Basis("verdict", **basis))
-
-
-def minor(*findings: Finding) -> Iterator[Finding]:
-    """Revisions are compared on these too, but an overview leaves them out."""
-    return (replace(each, is_main=False) for each in findings)

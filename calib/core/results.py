@@ -10,6 +10,7 @@ import numpy as np
 
 from calib.core.arrays import FloatArray
 from calib.core.errors import require_choice
+from calib.core.findings import Finding
 from calib.core.notices import Notice as Notice
 from calib.core.presenter import presenter
 from calib.core.units import MPA_PER_KSI
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
     from matplotlib.figure import Figure
 
-    from calib.core.findings import Finding
     from calib.core.load_ratio import LoadRatio
 
 RESULT_FORMAT = 1
@@ -250,7 +250,7 @@ class Result:
         return head | document
 
     @property
-    def findings(self) -> "tuple[Finding, ...]":
+    def findings(self) -> tuple[Finding, ...]:
         """The numbers and verdicts that a report states, each with its interval, its unit and what it holds for."""
         found: tuple[Finding, ...] = presenter().all_findings(self)
         return found

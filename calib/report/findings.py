@@ -24,7 +24,7 @@ def value_text(finding: Finding, digits: int | None = None) -> str:
     if value is None:
         return NONE if finding.basis.kind == "design" else phrases.OPEN
     if digits is None and finding.stderr:
-        return phrases.with_unit(phrases.estimate(finding.parameter), finding.unit)
+        return phrases.with_unit(phrases.estimate(phrases.parameter_of(finding)), finding.unit)
     is_factor = finding.basis.kind == "design" and not finding.unit and value > 0.1
     shown = (life_figure if finding.unit == "cycles" else figure)(value, digits or (2 if is_factor else 3))
     return phrases.with_unit(shown, finding.unit)

@@ -78,11 +78,16 @@ def stated(own: Parameter) -> str:
     return f"{with_unit(estimate(own), own.unit)} ({'no interval' if is_open else limits(own)})"
 
 
+def parameter_of(finding: Finding) -> Parameter:
+    number = None if isinstance(finding.value, str) else finding.value
+    return Parameter(number, finding.stderr, finding.lower, finding.upper, finding.unit, finding.fixed)
+
+
 def values(findings: Iterable[Finding]) -> tuple[Value, ...]:
     return tuple(
         Value(each.symbol, each.meaning, with_unit(estimate(own), "" if own.value is None else own.unit), limits(own))
         for each in findings
-        for own in [each.parameter]
+        for own in [parameter_of(each)]
     )
 
 

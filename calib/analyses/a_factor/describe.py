@@ -12,7 +12,7 @@ from calib.analyses.a_factor.figures import (
     tested_levels,
 )
 from calib.analyses.a_factor.findings import MOMENTS
-from calib.core.findings import constants
+from calib.analyses.finding_kinds import constants
 from calib.core.results import Result, Row, column_of
 from calib.report import phrases, references, wording
 from calib.report.document import Grid, Math, Summary, Value

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from calib.core.findings import Finding, constants, design, minor
+from calib.analyses.finding_kinds import constants, design, minor
+from calib.core.findings import Finding
 from calib.core.results import Result
 from calib.report import phrases
 from calib.report.typeset import sub, sup

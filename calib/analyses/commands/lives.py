@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from calib.core.findings import INFINITE, Basis, Finding, design, minor
+from calib.analyses.finding_kinds import design, minor
+from calib.core.findings import INFINITE, Basis, Finding
 from calib.core.results import Result, Row
 from calib.report.numbers import percent
 from calib.report.wording import capital, rule_title

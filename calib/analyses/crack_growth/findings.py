@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from calib.core.findings import Finding, constants, design
+from calib.analyses.finding_kinds import constants, design
+from calib.core.findings import Finding
 from calib.core.results import Result
 from calib.report.typeset import sub
 

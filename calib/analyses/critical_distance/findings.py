@@ -1,6 +1,7 @@
 """The critical distance that notched specimens found."""
 
-from calib.core.findings import Finding, constants
+from calib.analyses.finding_kinds import constants
+from calib.core.findings import Finding
 from calib.core.results import Result
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from calib.core.findings import Finding, constants, estimate, minor
+from calib.analyses.finding_kinds import constants, estimate, minor
+from calib.core.findings import Finding
 from calib.core.results import Result
 from calib.report.phrases import of_row
 

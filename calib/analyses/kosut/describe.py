@@ -152,7 +152,7 @@ def _equations(theta: float) -> tuple[Math, ...]:
 
 def summary(result: Result) -> Summary:
     found = {each.key: each for each in findings(result)}
-    theta = found["theta"].parameter
+    theta = phrases.parameter_of(found["theta"])
     confidence = result.conventions["confidence"]
     by_order = {order: rows for order in ORDERS if (rows := _failures(result, order))}
     cells = [

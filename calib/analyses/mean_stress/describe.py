@@ -1,9 +1,9 @@
 """The tables, sentences and equations that report the effect of mean stress."""
 
+from calib.analyses.finding_kinds import constants
 from calib.analyses.mean_stress.figures import draw_haigh, draw_handbook, draw_walker
 from calib.analyses.mean_stress.findings import CONSTANTS
 from calib.core.errors import listing
-from calib.core.findings import constants
 from calib.core.results import Result
 from calib.report import phrases, wording
 from calib.report.document import Math, Summary

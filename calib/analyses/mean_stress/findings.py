@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from calib.core.findings import Finding, constants, minor, verdict
+from calib.analyses.finding_kinds import constants, minor, verdict
+from calib.core.findings import Finding
 from calib.core.results import Result
 from calib.report.wording import correction_title
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from calib.core.findings import Finding, constants, estimate, verdict
+from calib.analyses.finding_kinds import constants, estimate, verdict
+from calib.core.findings import Finding
 from calib.core.results import Result
 from calib.report.phrases import of_row
 from calib.report.typeset import life_figure, sub

@@ -1,8 +1,8 @@
 """The tables, sentences and equations that report the notch analysis."""
 
+from calib.analyses.finding_kinds import constants
 from calib.analyses.notch.figures import draw_curves, draw_factors, draw_sensitivity
 from calib.analyses.notch.findings import LENGTHS
-from calib.core.findings import constants
 from calib.core.results import Result
 from calib.report import phrases
 from calib.report.document import Math, Summary

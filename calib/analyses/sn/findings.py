@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from calib.analyses.finding_kinds import constants, design, estimate, minor, verdict
 from calib.analyses.sn.figures import leading_row
-from calib.core.findings import INFINITE, Finding, constants, design, estimate, minor, verdict
+from calib.core.findings import INFINITE, Finding
 from calib.core.results import Parameter, Result, Row
 from calib.models.forms import FORMS
 from calib.report import phrases, wording

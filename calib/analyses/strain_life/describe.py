@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
+from calib.analyses.finding_kinds import constants
 from calib.analyses.sn.describe import starred
 from calib.analyses.strain_life.figures import draw_agreement, draw_curve, draw_cyclic
 from calib.analyses.strain_life.findings import SIX_CONSTANTS
 from calib.core.errors import listing
-from calib.core.findings import constants
 from calib.core.results import Result
 from calib.report import phrases
 from calib.report.document import Math, Summary, Value

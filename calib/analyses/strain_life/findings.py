@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from calib.core.findings import Basis, Finding, constants, design, minor
+from calib.analyses.finding_kinds import constants, design, minor
+from calib.core.findings import Basis, Finding
 from calib.core.results import Result
 from calib.report.typeset import sub
 

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from calib.core.findings import Finding, constants, design, minor, verdict
+from calib.analyses.finding_kinds import constants, design, minor, verdict
+from calib.core.findings import Finding
 from calib.core.results import Result
 from calib.models.welds import REFERENCE_LIFE, RULES
 from calib.report.typeset import life_figure, sub
