@@ -41,7 +41,8 @@ def findings_of(result: Result) -> list[Finding]:
         find = analysis(result.analysis).findings or _every_constant
     elif result.analysis in _GIVE_LIVES:
         find = import_module("calib.analyses.commands.lives").findings
-    return [replace(each, analysis=result.analysis) for each in find(result)] if find else []
+    name = "groups" if result.groups else result.analysis
+    return [replace(each, analysis=name) for each in find(result)] if find else []
 
 
 def _every_constant(result: Result) -> list[Finding]:

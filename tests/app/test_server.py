@@ -202,6 +202,7 @@ def test_a_spectrum_takes_the_chosen_curve_and_survival(ask):
     assert len(lives) == len(names) == 2
 
 
+@pytest.mark.slow
 def test_a_sheet_without_the_grouping_column_stays_whole(ask):
     opened(ask, "two_step")
     ask("work/t/fit", action="choose", by="Sequence")

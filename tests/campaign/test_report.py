@@ -25,6 +25,7 @@ def test_a_table_gives_a_report_and_a_material_that_reads_back(tmp_path):
     assert (tmp_path / "figures" / "1-sn-curve.svg").stat().st_size > 5000
 
 
+@pytest.mark.slow
 def test_the_same_input_gives_the_same_bytes_wherever_it_lies(tmp_path):
     for name in "ab":
         shutil.copytree(DATASETS / "simulated-two-step", tmp_path / name)

@@ -160,6 +160,7 @@ def test_the_next_revision(used, expected):
     assert next_revision([Report(Path(), {"revision": each}, {}, None) for each in used]) == expected
 
 
+@pytest.mark.slow
 def test_a_reissue_killed_between_two_renames(run, tmp_path):
     """It dies between the datasheet and the material, in a folder that cannot be exchanged, as on Windows."""
     code = """

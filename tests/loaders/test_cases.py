@@ -104,6 +104,7 @@ def test_programmes_on_a_sheet_of_their_own_give_what_the_long_table_gives():
     assert [row["a"] for row in short.tables["tests"]] == pytest.approx([row["a"] for row in long.tables["tests"]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fit", [calib.fit_kosut, calib.fit_rules])
 def test_sequence_tests_find_their_curve_in_the_same_workbook(fit):
     book = JOBS / "simulated_two_step.xlsx"

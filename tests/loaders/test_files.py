@@ -136,6 +136,7 @@ def saved_tables(draw):
     return text.getvalue().encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))), tests, decimal
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(saved_tables())
 def test_random_tables_in_random_dialects_read_back(saved):

@@ -128,6 +128,7 @@ def test_pylifes_frames_are_read():
     assert calib.read_table(frame).to_frame()["runout"].tolist() == [False, False, True]
 
 
+@pytest.mark.slow
 def test_compare_tables_and_materials(superalloy, tmp_path):
     tests = pd.read_csv(SUPERALLOY)
     for factor, differ in ((1.1, False), (5, True)):

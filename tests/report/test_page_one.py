@@ -30,6 +30,7 @@ def leading(source, **options):
     return words_of(document, leading_only=True)
 
 
+@pytest.mark.slow
 def test_a_reissue_says_what_changed(run, tmp_path):
     out, asked = tmp_path / "out", ["--life", "2e6", "--reliability", "0.977", "--number", "26-114"]
     job = ["report", JOBS / "simulated_datasheet.xlsx", "-o", out, *asked]
@@ -66,6 +67,7 @@ def test_groups_that_do_not_differ_are_said_to_be_undecided(tmp_path):
     assert "column-splits" not in codes(analysed(tmp_path / "lots.csv")[0][0])
 
 
+@pytest.mark.slow
 def test_miners_rule_is_judged_for_each_order(tmp_path):
     page, report = first_page(tmp_path, JOBS / "simulated_two_step.xlsx")
     theta = next(each for each in report["results"] if each["analysis"] == "kosut")["parameters"]["theta_mle"]
@@ -73,6 +75,7 @@ def test_miners_rule_is_judged_for_each_order(tmp_path):
     assert f"Use Košút's rule with θ = {theta['value']:.3f}" in page
 
 
+@pytest.mark.slow
 def test_a_block_campaign_gives_its_design_a_and_lists_each_specimen_once(tmp_path):
     page, report = first_page(tmp_path, JOBS / "simulated_blocks.xlsx", most_pages=4)
     design = next(each for each in report["results"] if each["analysis"] == "a-factor")["statistics"]["design_a"]
