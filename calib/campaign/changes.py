@@ -157,7 +157,7 @@ def _of_findings(old: list[Finding], new: list[Finding]) -> Iterator[Change]:
         what = f"{label(own)} ({own.series})" if own.series and (is_named or not now) else label(own)
         is_signed = own.basis.kind in ("design", "verdict")
         rows.append(((not own.is_main, not is_signed), Change(what, *_texts(then, now))))
-    yield from dict.fromkeys(row for _, row in sorted(rows, key=lambda each: each[0]))
+    yield from dict.fromkeys(row for _, row in sorted(rows, key=lambda each: each[0]) if row.old != row.new)
 
 
 def _is_same(one: Finding, other: Finding) -> bool:
@@ -167,7 +167,7 @@ def _is_same(one: Finding, other: Finding) -> bool:
         return first == second
 
     are_alike = all(close(getattr(one, name), getattr(other, name)) for name in ("value", "lower", "upper"))
-    return are_alike and _terms(one) == _terms(other) and one.meaning == other.meaning
+    return are_alike and _terms(one) == _terms(other)
 
 
 def _terms(finding: Finding) -> tuple[str, ...]:
@@ -183,7 +183,7 @@ def _texts(old: Finding | None, new: Finding | None) -> list[str]:
     both = (old, new)
     differing = [pair for pair in zip(_terms(old), _terms(new), strict=True) if pair[0] != pair[1]]
     terms = [", ".join(filter(None, (pair[side] for pair in differing))) for side in (0, 1)]
-    if old.meaning != new.meaning:
+    if old.meaning != new.meaning and old.unit and old.basis.kind != "estimate":  # such as an amplitude, now a range
         terms[0] = ", ".join(filter(None, [old.meaning[:1].lower() + old.meaning[1:], terms[0]]))
     tries = [[value_text(each, digits) for each in both] for digits in (None, 3, 4)]
     tries.append([f"{value_text(each)} ({phrases.limits(phrases.parameter_of(each))})" for each in both])
