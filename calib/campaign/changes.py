@@ -180,13 +180,20 @@ def _texts(old: Finding | None, new: Finding | None) -> list[str]:
     """With as much detail as tells the two apart."""
     if old is None or new is None:
         return [value_text(each) if each else ABSENT for each in (old, new)]
-    both = (old, new)
+    if any(terms := _differing_terms(old, new)):
+        return [value_text(each) + (f" ({term})" if term else "") for each, term in zip((old, new), terms, strict=True)]
+    return _distinct_values(old, new)
+
+
+def _differing_terms(old: Finding, new: Finding) -> list[str]:
     differing = [pair for pair in zip(_terms(old), _terms(new), strict=True) if pair[0] != pair[1]]
-    terms = [", ".join(filter(None, (pair[side] for pair in differing))) for side in (0, 1)]
     if old.meaning != new.meaning and old.unit and old.basis.kind != "estimate":  # such as an amplitude, now a range
-        terms[0] = ", ".join(filter(None, [old.meaning[:1].lower() + old.meaning[1:], terms[0]]))
+        differing.insert(0, (old.meaning[:1].lower() + old.meaning[1:], ""))
+    return [", ".join(filter(None, (pair[side] for pair in differing))) for side in (0, 1)]
+
+
+def _distinct_values(*both: Finding) -> list[str]:
     tries = [[value_text(each, digits) for each in both] for digits in (None, 3, 4)]
     tries.append([f"{value_text(each)} ({phrases.limits(phrases.parameter_of(each))})" for each in both])
     tries.append([value_text(each, 5) for each in both])
-    values = next((texts for texts in tries if texts[0] != texts[1]), tries[0]) if not any(terms) else tries[0]
-    return [f"{value} ({term})" if term else value for value, term in zip(values, terms, strict=True)]
+    return next((texts for texts in tries if texts[0] != texts[1]), tries[0])
