@@ -32,6 +32,10 @@ def view_of(result: Result) -> View:
     return found
 
 
+def kind_of(result: Result) -> str:
+    return "groups" if result.groups else result.analysis
+
+
 def findings_of(result: Result) -> list[Finding]:
     """With groups, only those of their comparison."""
     find: Callable[[Result], Iterable[Finding]] | None = None
@@ -41,8 +45,7 @@ def findings_of(result: Result) -> list[Finding]:
         find = analysis(result.analysis).findings or _every_constant
     elif result.analysis in _GIVE_LIVES:
         find = import_module("calib.analyses.commands.lives").findings
-    name = "groups" if result.groups else result.analysis
-    return [replace(each, analysis=name) for each in find(result)] if find else []
+    return [replace(each, analysis=kind_of(result)) for each in find(result)] if find else []
 
 
 def _every_constant(result: Result) -> list[Finding]:

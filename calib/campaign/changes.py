@@ -7,9 +7,8 @@ from typing import Any
 
 from calib.campaign.change import ABSENT, Change, paired
 from calib.campaign.changed_tests import changes_of_tests, pair_tests
-from calib.campaign.snapshot import Stored, snapshot_of
+from calib.campaign.snapshot import Stored, in_mpa, snapshot_of
 from calib.core.findings import Finding
-from calib.core.ksi import MPA_PER_KSI
 from calib.report import phrases
 from calib.report.document import Grid
 from calib.report.findings import label, value_text
@@ -122,13 +121,9 @@ def _of_files(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[Change
         yield Change(f"File {name}", *(f"SHA-256 {side[name][:8]}" if name in side else ABSENT for side in (then, now)))
 
 
-def _in_mpa(value: float | None, unit: str) -> float | None:
-    return value and value * (MPA_PER_KSI if unit == "ksi" else 1)
-
-
 def _identity(finding: Finding) -> Hashable:
     basis = finding.basis
-    level = f"{_in_mpa(basis.level, basis.level_unit) or 0:.6g}"
+    level = f"{in_mpa(basis.level, basis.level_unit) or 0:.6g}"
     return finding.analysis, finding.series, finding.key, basis.cycles, level, basis.item
 
 
@@ -163,7 +158,7 @@ def _of_findings(old: list[Finding], new: list[Finding]) -> Iterator[Change]:
 def _is_same(one: Finding, other: Finding) -> bool:
     def close(first: float | str | None, second: float | str | None) -> bool:
         if isinstance(first, int | float) and isinstance(second, int | float):
-            return math.isclose(_in_mpa(first, one.unit) or 0, _in_mpa(second, other.unit) or 0, rel_tol=SAME_WITHIN)
+            return math.isclose(in_mpa(first, one.unit) or 0, in_mpa(second, other.unit) or 0, rel_tol=SAME_WITHIN)
         return first == second
 
     are_alike = all(close(getattr(one, name), getattr(other, name)) for name in ("value", "lower", "upper"))

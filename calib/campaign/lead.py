@@ -1,6 +1,7 @@
 """The result that leads on page one."""
 
 from calib.analyses import analysis, identifier
+from calib.analyses.present import kind_of
 from calib.campaign.assembly import SeriesFit
 from calib.campaign.jobs import Run
 from calib.core.errors import InputError
@@ -39,7 +40,7 @@ def require_lead(run: Run) -> None:
 def lead_choices(run: Run) -> dict[str, str]:
     """Its analyses with their titles."""
     return {
-        _kind(each.result): "Comparison" if each.result.groups else analysis(each.result.analysis).title
+        kind_of(each.result): "Comparison" if each.result.groups else analysis(each.result.analysis).title
         for each in run.fits
         if each.standing is not Standing.UNSHOWN
     }
@@ -49,12 +50,8 @@ def _chosen(run: Run) -> list[int]:
     return [number for number, each in enumerate(run.results) if _is_named(run.options.lead, *each)]
 
 
-def _kind(result: Result) -> str:
-    return "groups" if result.groups else result.analysis
-
-
 def _is_named(wanted: str | None, subject: str, result: Result) -> bool:
-    return not wanted or wanted.strip().casefold() in (subject.casefold(), _kind(result), identifier(_kind(result)))
+    return not wanted or wanted.strip().casefold() in (subject.casefold(), kind_of(result), identifier(kind_of(result)))
 
 
 def _is_stored(found: SeriesFit, material: Material) -> bool:

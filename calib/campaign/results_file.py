@@ -8,15 +8,14 @@ from calib.campaign.jobs import Run
 from calib.campaign.lead import main_result
 from calib.campaign.settings import CrackCase, PredictionCase
 from calib.campaign.snapshot import stored_findings
-from calib.core.results import RESULT_FORMAT, in_units
+from calib.core.results import RESULT_FORMAT, Result, in_units
 from calib.core.version import __version__
 from calib.report.document import Standing
 from calib.report.typeset import unmarked
 
 
-def _finding(run: Run) -> str:
-    _, result = run.results[main_result(run)]
-    summarise = view_of(in_units(result, run.options.units)).summary
+def _finding(result: Result) -> str:
+    summarise = view_of(result).summary
     return unmarked(summarise().text) if summarise else ""
 
 
@@ -54,7 +53,7 @@ def results_document(run: Run) -> dict[str, Any]:
         "name": run.gathered.name,
         "simulated": run.material.simulated,
         "citation": campaign.citation,
-        "finding": _finding(run),
+        "finding": _finding(results[main_result(run)][1]),
         "findings": stored_findings(results),
         "conditions": run.gathered.conditions,
         "limits": [*campaign.limits, *(note.message for note in run.notes)],

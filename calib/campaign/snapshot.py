@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from calib.analyses.present import plain_findings
+from calib.analyses.present import kind_of, plain_findings
 from calib.campaign.settings import CAMPAIGN_FILE
 from calib.campaign.stored import result_from
 from calib.core.ksi import MPA_PER_KSI
@@ -31,10 +31,10 @@ def snapshot_of(results: Mapping[str, Any]) -> Stored:
 
 def stored_findings(results: Iterable[tuple[str, Result]]) -> list[Stored]:
     """Of results with their subjects. A second fit of one series by one analysis only checks the first."""
-    first: dict[tuple[str, str, bool], Result] = {}
+    first: dict[tuple[str, str], Result] = {}
     for subject, result in results:
-        first.setdefault((subject, result.analysis, bool(result.groups)), result)
-    return [each.to_dict() for (subject, *_), result in first.items() for each in plain_findings(result, subject)]
+        first.setdefault((subject, kind_of(result)), result)
+    return [each.to_dict() for (subject, _), result in first.items() for each in plain_findings(result, subject)]
 
 
 def _readable(stored: list[Stored], unread: list[str]) -> Iterator[tuple[str, Result]]:
@@ -63,6 +63,10 @@ def _tests(results: Mapping[str, Any]) -> Iterator[Stored]:
                 yield _test(result, row, name)
 
 
+def in_mpa(value: float | None, unit: str) -> float | None:
+    return value and value * (MPA_PER_KSI if unit == "ksi" else 1)
+
+
 def _test(result: Mapping[str, Any], row: Mapping[str, Any], name: str) -> Stored:
     key = next((key for key in _LEVELS if row.get(key) is not None), None)
     level, unit = row.get(key or ""), result["units"].get(key, "")
@@ -74,7 +78,7 @@ def _test(result: Mapping[str, Any], row: Mapping[str, Any], name: str) -> Store
         "ratio": result["conventions"].get("tested_at", "not stated"),
         # Two analyses of one test may take its level as different quantities.
         "level_kind": result["conventions"].get("level", key),
-        "level": level and float(f"{level * (MPA_PER_KSI if unit == 'ksi' else 1):.8g}"),
+        "level": level and float(f"{in_mpa(level, unit):.8g}"),
         "unit": "MPa" if unit == "ksi" else "cycles in the first step" if key == "cycles_1" else unit,
         "cycles": row.get("cycles", row.get("cycles_2")),
         "runout": bool(row.get("runout")),
